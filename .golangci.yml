@@ -1,0 +1,63 @@
+version: "2"
+
+run:
+  allow-parallel-runners: true
+
+linters:
+  default: standard
+  enable:
+    - bodyclose
+    - copyloopvar
+    - depguard
+    - durationcheck
+    - errorlint
+    - gocognit
+    - gocritic
+    - intrange
+    - misspell
+    - modernize
+    - nilerr
+    - nolintlint
+    - revive
+    - thelper
+    - unconvert
+    - unparam
+    - usetesting
+    - wastedassign
+  settings:
+    gocognit:
+      min-complexity: 30
+    misspell:
+      locale: UK
+      mode: restricted
+    nolintlint:
+      require-explanation: true
+      require-specific: true
+    depguard:
+      rules:
+        solvers-are-pure:
+          files: ["**/pkg/mine/**", "**/pkg/site/**", "!$test"]
+          deny:
+            - { pkg: google.golang.org/protobuf, desc: solvers know nothing of the cluster }
+            - { pkg: go.uber.org/zap, desc: solvers know nothing of the cluster }
+            - { pkg: pitcrew/proto, desc: solvers know nothing of the cluster }
+            - { pkg: pitcrew/internal/job, desc: imports point down }
+            - { pkg: pitcrew/internal/format, desc: solvers know no file format }
+        only-the-bus-knows-nats:
+          files: ["!**/internal/bus/**", "!$test"]
+          deny:
+            - { pkg: github.com/nats-io, desc: go through internal/bus }
+        daemons-name-no-kind:
+          files: ["**/coordinator/**", "**/worker/**", "!$test"]
+          deny:
+            - { pkg: pitcrew/internal/job/, desc: take kinds from a job.Catalog }
+            - { pkg: pitcrew/pkg/mine, desc: the daemons name no kind of job }
+            - { pkg: pitcrew/pkg/site, desc: the daemons name no kind of job }
+  exclusions:
+    presets: [std-error-handling]
+
+formatters:
+  enable: [gofmt, goimports]
+  settings:
+    goimports:
+      local-prefixes: [pitcrew]

@@ -1,0 +1,40 @@
+# Development tools are pinned in modules of their own under tools/, so that programs which import
+# pitcrew do not inherit them.
+
+GO ?= go
+export CGO_ENABLED ?= 0
+
+.PHONY: build install test test-full lint proto clean
+
+build:
+	$(GO) build -o bin/ ./cmd/pitcrew
+
+install:
+	$(GO) install ./cmd/pitcrew
+
+test:
+	$(GO) test ./...
+
+lint: bin/golangci-lint
+	bin/golangci-lint run ./...
+	$(GO) vet ./...
+
+proto: bin/buf bin/protoc-gen-go bin/protoc-gen-connect-go
+	bin/buf format --write
+	bin/buf lint
+	bin/buf generate
+
+clean:
+	rm -rf bin dist
+
+bin/golangci-lint: tools/lint/go.mod
+	$(GO) -C tools/lint build -o $(CURDIR)/$@ github.com/golangci/golangci-lint/v2/cmd/golangci-lint
+
+bin/buf: tools/buf/go.mod
+	$(GO) -C tools/buf build -o $(CURDIR)/$@ github.com/bufbuild/buf/cmd/buf
+
+bin/protoc-gen-go:
+	$(GO) build -o $@ google.golang.org/protobuf/cmd/protoc-gen-go
+
+bin/protoc-gen-connect-go:
+	$(GO) build -o $@ connectrpc.com/connect/cmd/protoc-gen-connect-go
