@@ -1,0 +1,123 @@
+package job
+
+import (
+	"context"
+	"crypto/sha256"
+	"fmt"
+	"slices"
+	"sync"
+
+	"google.golang.org/protobuf/proto"
+)
+
+// Cache keeps parsed inputs, by the content they were parsed from, and drops the least recently used
+// when they outgrow a budget. The latest is always kept, whatever its size.
+type Cache struct {
+	mu      sync.Mutex
+	budget  int64
+	entries []*cacheEntry // least recently used first
+}
+
+type cacheKey [sha256.Size]byte
+
+type cacheEntry struct {
+	key    cacheKey
+	ready  chan struct{}
+	loaded bool // set, with value and size, before ready closes
+	value  any
+	size   int64
+}
+
+// NewCache returns a cache that holds about budget bytes.
+func NewCache(budget int64) *Cache { return &Cache{budget: budget} }
+
+// Cached returns what load makes, calling it only if the cache lacks it. The settings must hold all
+// that load depends on; the files they name count by content. Load also estimates the bytes its value
+// takes. The value is shared between tasks, so it must not be changed.
+func Cached[T any](ctx context.Context, env Env, load func() (value T, size int64, err error), settings ...proto.Message) (T, error) {
+	var none T
+	key, err := keyOf(fmt.Sprintf("%T", none), env.Files, settings)
+	if err != nil {
+		return none, err
+	}
+	for {
+		entry, mine := env.Cache.claim(key)
+		if mine {
+			return fill(env.Cache, entry, load)
+		}
+		select {
+		case <-ctx.Done():
+			return none, ctx.Err()
+		case <-entry.ready:
+		}
+		// Another caller's failure may be its own cancellation, so each tries for itself.
+		if entry.loaded {
+			return entry.value.(T), nil
+		}
+	}
+}
+
+func fill[T any](cache *Cache, entry *cacheEntry, load func() (T, int64, error)) (value T, err error) {
+	var size int64
+	loaded := false
+	defer func() { cache.settle(entry, value, size, loaded) }() // even if load panics
+	value, size, err = load()
+	loaded = err == nil
+	return value, err
+}
+
+func keyOf(typeName string, files Files, settings []proto.Message) (cacheKey, error) {
+	hash := sha256.New()
+	fmt.Fprintf(hash, "%q", typeName)
+	for _, message := range settings {
+		encoded, err := proto.MarshalOptions{Deterministic: true}.Marshal(message)
+		if err != nil {
+			return cacheKey{}, err
+		}
+		fmt.Fprintf(hash, "%q", encoded)
+		if !message.ProtoReflect().IsValid() {
+			continue
+		}
+		for _, name := range FileNames(message) {
+			info, _ := files.Stat(name)
+			fmt.Fprintf(hash, "%q", info.Version)
+		}
+	}
+	return cacheKey(hash.Sum(nil)), nil
+}
+
+// claim finds the entry for a key, or adds one that the caller must settle.
+func (c *Cache) claim(key cacheKey) (entry *cacheEntry, mine bool) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if i := slices.IndexFunc(c.entries, func(e *cacheEntry) bool { return e.key == key }); i >= 0 {
+		entry = c.entries[i]
+		c.entries = slices.Delete(c.entries, i, i+1)
+	} else {
+		entry, mine = &cacheEntry{key: key, ready: make(chan struct{})}, true
+	}
+	c.entries = append(c.entries, entry)
+	return entry, mine
+}
+
+func (c *Cache) settle(entry *cacheEntry, value any, size int64, loaded bool) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	defer close(entry.ready)
+	entry.value, entry.size, entry.loaded = value, size, loaded
+	if !loaded {
+		c.entries = slices.DeleteFunc(c.entries, func(e *cacheEntry) bool { return e == entry })
+		return
+	}
+	var held int64
+	for _, e := range c.entries {
+		held += e.size
+	}
+	c.entries = slices.DeleteFunc(c.entries, func(e *cacheEntry) bool {
+		if held <= c.budget || e == entry || !e.loaded {
+			return false
+		}
+		held -= e.size
+		return true
+	})
+}

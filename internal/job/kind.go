@@ -1,0 +1,66 @@
+// Package job is the contract between the cluster and the kinds of job it runs. The coordinator and
+// the worker know a job only as a [Kind]; each kind is a subpackage that fills in a [Definition].
+package job
+
+import (
+	"context"
+
+	"google.golang.org/protobuf/proto"
+
+	"pitcrew/internal/report"
+	pb "pitcrew/proto/pitcrew/v1"
+)
+
+// Definition is a kind of job, written in its own types: Spec is what the user asked for, State all
+// that is known so far, Input one task, and Result what that task found.
+//
+// The coordinator stores State between merges, and the last State is the job's stored result, so
+// whatever matters must be in it. A job ends when no task is outstanding, or a [Step] says so. An
+// error from any method fails the job; only Run is tried again, and not after a fault.Input error.
+type Definition[Spec, State, Input, Result proto.Message] interface {
+	// Prepare checks a spec and fills in its defaults. It may ask which files exist but reads none.
+	// It runs on the client and again on the coordinator, where it must change nothing more.
+	Prepare(spec Spec, files Files) error
+	// Plan makes the first tasks, on the coordinator.
+	Plan(ctx context.Context, env Env, spec Spec) (State, Step[Input], error)
+	// Run does one task, on a worker. It may run more than once, and must be a pure function of the
+	// spec, the files and the input.
+	Run(ctx context.Context, work Work, spec Spec, input Input) (Result, error)
+	// Merge folds one result into the state, on the coordinator, and may release more tasks. Each
+	// task's result is merged exactly once; the answer must not depend on their order.
+	Merge(ctx context.Context, env Env, spec Spec, state State, result Result) (Step[Input], error)
+	// Progress reads the state. It is called after every merge, so it must be quick.
+	Progress(spec Spec, state State) *pb.Progress
+	// Report presents the state, on the client. The state of a cancelled job is unfinished: Report
+	// presents what there is, or returns [ErrNothingYet].
+	Report(ctx context.Context, env Env, spec Spec, state State) (*report.Report, error)
+}
+
+// Solver is a [Definition] with its types erased; see [Define].
+type Solver = Definition[proto.Message, proto.Message, proto.Message, proto.Message]
+
+// Kind is a kind of job as the cluster knows it.
+type Kind struct {
+	// Name is the kind's field in a Job.
+	Name string
+	// Outputs lists every file that its reports can hold, so that a choice among them can be checked
+	// before the job runs.
+	Outputs []string
+	Solver
+}
+
+// Task is one piece of work for a worker.
+type Task[Input proto.Message] struct {
+	Input Input
+	// Label describes the task in lists and logs, such as "factors 0.30 to 0.52".
+	Label string
+	// Memory estimates the bytes that the task needs, its model included; 0 if it is small.
+	Memory int64
+}
+
+// Step is what follows a plan or a merge.
+type Step[Input proto.Message] struct {
+	Tasks []Task[Input]
+	// Done ends the job now, and abandons any tasks still outstanding.
+	Done bool
+}

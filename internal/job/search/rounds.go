@@ -1,0 +1,240 @@
+package search
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"strings"
+	"time"
+
+	"google.golang.org/protobuf/proto"
+	"google.golang.org/protobuf/types/known/anypb"
+	"google.golang.org/protobuf/types/known/durationpb"
+	"google.golang.org/protobuf/types/known/timestamppb"
+
+	"pitcrew/internal/fault"
+	"pitcrew/internal/job"
+	"pitcrew/internal/report"
+	pb "pitcrew/proto/pitcrew/v1"
+)
+
+// maxHistory bounds the milestones kept, so that a night's search does not grow its stored state.
+const maxHistory = 1000
+
+type step = job.Step[*pb.LaneTask]
+
+// Define makes a job's solver of a method. Its state is a [pb.SearchState].
+func Define[S Spec, Pool, Input, Found proto.Message](method Method[S, Pool, Input, Found]) job.Solver {
+	return job.Define(rounds[S, Pool, Input, Found]{method})
+}
+
+type rounds[S Spec, Pool, Input, Found proto.Message] struct {
+	method Method[S, Pool, Input, Found]
+}
+
+func (r rounds[S, Pool, Input, Found]) Prepare(spec S, files job.Files) error {
+	limits := spec.GetSearch()
+	if limits.GetIterations() < 0 {
+		return fault.Inputf("iterations is %d; give a positive number", limits.GetIterations())
+	}
+	if limits.GetTime() != nil && limits.GetTime().AsDuration() <= 0 {
+		return fault.Inputf("time is %v; give a positive time, such as 10s", limits.GetTime().AsDuration())
+	}
+	return r.method.Prepare(spec, files)
+}
+
+func (r rounds[S, Pool, Input, Found]) Plan(ctx context.Context, env job.Env, spec S) (*pb.SearchState, step, error) {
+	pool, err := r.method.Start(ctx, env, spec)
+	if err != nil {
+		return nil, step{}, err
+	}
+	state := &pb.SearchState{}
+	state.Progress = progress(spec.GetSearch(), state, Standing{})
+	next, err := r.deal(ctx, env, spec, state, pool)
+	return state, next, err
+}
+
+// deal starts the next round, unless the search has ended, and stores the pool in the state.
+func (r rounds[S, Pool, Input, Found]) deal(ctx context.Context, env job.Env, spec S, state *pb.SearchState, pool Pool) (next step, err error) {
+	if state.GetEnd() == pb.SearchEnd_SEARCH_END_UNSPECIFIED {
+		if next.Tasks, err = r.lanes(ctx, env, spec, state, pool); err != nil {
+			return step{}, err
+		}
+		if len(next.Tasks) == 0 {
+			state.End = pb.SearchEnd_SEARCH_END_CONVERGED
+		}
+	}
+	state.Lanes, state.Returned = int32(len(next.Tasks)), nil
+	state.Pool, err = anypb.New(pool)
+	return next, err
+}
+
+func (r rounds[S, Pool, Input, Found]) lanes(ctx context.Context, env job.Env, spec S, state *pb.SearchState, pool Pool) ([]job.Task[*pb.LaneTask], error) {
+	limits := spec.GetSearch()
+	seeds := rand.NewPCG(limits.GetSeed(), uint64(state.GetRounds())*goldenRatio)
+	round := Round{Number: state.GetRounds(), Remaining: math.MaxInt64, Seed: seeds.Uint64()}
+	if limits.GetIterations() > 0 {
+		round.Remaining = limits.GetIterations() - state.GetIterations()
+	}
+	var deadline *timestamppb.Timestamp
+	if limits.GetTime() != nil && state.GetStarted() != nil {
+		deadline = timestamppb.New(state.GetStarted().AsTime().Add(limits.GetTime().AsDuration()))
+	}
+	dealt, err := r.method.Deal(ctx, env, spec, pool, round)
+	if err != nil {
+		return nil, err
+	}
+	tasks := make([]job.Task[*pb.LaneTask], len(dealt))
+	for i, task := range dealt {
+		input, err := anypb.New(task.Input)
+		if err != nil {
+			return nil, err
+		}
+		tasks[i] = job.Task[*pb.LaneTask]{
+			Input:  &pb.LaneTask{Lane: int32(i), Seed: seeds.Uint64(), Input: input, Deadline: deadline},
+			Label:  fmt.Sprintf("round %d, %s", round.Number+1, cmp.Or(task.Label, fmt.Sprint("lane ", i+1))),
+			Memory: task.Memory,
+		}
+	}
+	return tasks, nil
+}
+
+// goldenRatio, as a 64-bit fraction, spreads consecutive round numbers over the generator's states.
+const goldenRatio = 0x9e3779b97f4a7c15
+
+func (r rounds[S, Pool, Input, Found]) Run(ctx context.Context, work job.Work, spec S, task *pb.LaneTask) (*pb.LaneResult, error) {
+	input, err := unpack[Input](task.GetInput())
+	if err != nil {
+		return nil, err
+	}
+	began := time.Now()
+	lane := Lane{Number: int(task.GetLane()), Seed: task.GetSeed()}
+	if task.GetDeadline() != nil {
+		lane.Deadline = task.GetDeadline().AsTime()
+	} else if limit := spec.GetSearch().GetTime(); limit != nil {
+		lane.Deadline = began.Add(limit.AsDuration())
+	}
+	found, err := r.method.Run(ctx, work, spec, input, lane)
+	if err != nil {
+		return nil, err
+	}
+	packed, err := anypb.New(found)
+	return &pb.LaneResult{Lane: task.GetLane(), Found: packed, Elapsed: durationpb.New(time.Since(began))}, err
+}
+
+func (r rounds[S, Pool, Input, Found]) Merge(ctx context.Context, env job.Env, spec S, state *pb.SearchState, result *pb.LaneResult) (step, error) {
+	if state.GetStarted() == nil {
+		state.Started = timestamppb.New(time.Now().Add(-result.GetElapsed().AsDuration()))
+	}
+	state.Returned = append(state.Returned, result)
+	if len(state.GetReturned()) < int(state.GetLanes()) {
+		return step{}, nil
+	}
+
+	slices.SortFunc(state.Returned, func(a, b *pb.LaneResult) int { return cmp.Compare(a.GetLane(), b.GetLane()) })
+	found := make([]Found, len(state.GetReturned()))
+	pool, err := unpack[Pool](state.GetPool())
+	for i := 0; err == nil && i < len(found); i++ {
+		found[i], err = unpack[Found](state.GetReturned()[i].GetFound())
+	}
+	if err != nil {
+		return step{}, err
+	}
+	standing, err := r.method.Absorb(ctx, env, spec, pool, found)
+	if err != nil {
+		return step{}, err
+	}
+	closeRound(spec.GetSearch(), state, standing)
+	return r.deal(ctx, env, spec, state, pool)
+}
+
+// closeRound records a round's standing, and whether the search ends with it.
+func closeRound(limits *pb.Search, state *pb.SearchState, standing Standing) {
+	elapsed := time.Since(state.GetStarted().AsTime())
+	state.Rounds++
+	state.Iterations += standing.Iterations
+	state.Elapsed = durationpb.New(elapsed)
+
+	before := state.GetProgress()
+	state.Progress = progress(limits, state, standing)
+	if len(state.GetHistory()) == 0 || before.GetBest() != state.GetProgress().GetBest() || before.GetBound() != state.GetProgress().GetBound() {
+		state.History = append(thin(state.GetHistory()), &pb.Milestone{
+			Round: state.GetRounds(), Iterations: state.GetIterations(), Seconds: elapsed.Seconds(),
+			Best: state.Progress.Best, Bound: state.Progress.Bound,
+		})
+	}
+
+	switch {
+	case standing.Optimal:
+		state.End = pb.SearchEnd_SEARCH_END_OPTIMAL
+	case limits.GetIterations() > 0 && state.GetIterations() >= limits.GetIterations():
+		state.End = pb.SearchEnd_SEARCH_END_ITERATIONS
+	case limits.GetTime() != nil && elapsed >= limits.GetTime().AsDuration():
+		state.End = pb.SearchEnd_SEARCH_END_TIME
+	case standing.Converged && limits.GetIterations() == 0 && limits.GetTime() == nil:
+		state.End = pb.SearchEnd_SEARCH_END_CONVERGED
+	}
+}
+
+// thin drops every other milestone of a full history.
+func thin(history []*pb.Milestone) []*pb.Milestone {
+	if len(history) < maxHistory {
+		return history
+	}
+	for i := range len(history) / 2 {
+		history[i] = history[2*i]
+	}
+	return history[:len(history)/2]
+}
+
+func progress(limits *pb.Search, state *pb.SearchState, standing Standing) *pb.Progress {
+	p := &pb.Progress{Done: state.GetIterations(), Total: limits.GetIterations(), Unit: "iterations"}
+	if p.GetTotal() == 0 && limits.GetTime() != nil {
+		p.Total, p.Unit = int64(math.Ceil(limits.GetTime().AsDuration().Seconds())), "seconds"
+		p.Done = min(int64(math.Round(state.GetElapsed().AsDuration().Seconds())), p.GetTotal())
+	}
+	if standing.Best != nil {
+		p.Best = proto.Float64(*standing.Best)
+	}
+	if standing.Bound != nil {
+		p.Bound = proto.Float64(*standing.Bound)
+	}
+	return p
+}
+
+func (rounds[S, Pool, Input, Found]) Progress(_ S, state *pb.SearchState) *pb.Progress {
+	return state.GetProgress()
+}
+
+func (r rounds[S, Pool, Input, Found]) Report(ctx context.Context, env job.Env, spec S, state *pb.SearchState) (*report.Report, error) {
+	if state.GetRounds() == 0 {
+		return nil, job.ErrNothingYet
+	}
+	pool, err := unpack[Pool](state.GetPool())
+	if err != nil {
+		return nil, err
+	}
+	outcome := Outcome{
+		Seed: spec.GetSearch().GetSeed(), Rounds: state.GetRounds(), Iterations: state.GetIterations(),
+		Stopped: "cancelled", Elapsed: state.GetElapsed().AsDuration(), History: state.GetHistory(),
+	}
+	if state.GetEnd() != pb.SearchEnd_SEARCH_END_UNSPECIFIED {
+		outcome.Stopped = strings.ToLower(strings.TrimPrefix(state.GetEnd().String(), "SEARCH_END_"))
+	}
+	presented, err := r.method.Report(ctx, env, spec, pool, outcome)
+	if err == nil && state.GetEnd() == pb.SearchEnd_SEARCH_END_TIME {
+		presented.Notes = append(presented.Notes, fmt.Sprintf(
+			"The search stopped on time after %s iterations, so another run may differ; --iterations gives a repeatable answer.",
+			report.Count(state.GetIterations())))
+	}
+	return presented, err
+}
+
+func unpack[T proto.Message](packed *anypb.Any) (T, error) {
+	var zero T
+	message := zero.ProtoReflect().New().Interface().(T)
+	return message, packed.UnmarshalTo(message)
+}

@@ -1,0 +1,92 @@
+// Package search runs a heuristic as a job, in rounds. Each round deals out tasks, called lanes, and
+// waits for them all; what they found is then absorbed, in lane order, into a pool from which the
+// next round is dealt. Lanes and their seeds depend only on the job, so with an iteration budget the
+// answer is the same for any number of workers, any order of results and any fault on the way.
+package search
+
+import (
+	"context"
+	"time"
+
+	"google.golang.org/protobuf/proto"
+
+	"pitcrew/internal/job"
+	"pitcrew/internal/report"
+	pb "pitcrew/proto/pitcrew/v1"
+)
+
+// Spec is the part of a job that holds a search's seed and limits.
+type Spec interface {
+	proto.Message
+	GetSearch() *pb.Search
+}
+
+// Method is a heuristic. Pool is what it shares between rounds, Input what one lane starts from, and
+// Found what the lane brings back. Only Run is called on workers, and only Report on the client.
+type Method[S Spec, Pool, Input, Found proto.Message] interface {
+	// Prepare is [job.Definition.Prepare]. The seed and limits are checked already.
+	Prepare(spec S, files job.Files) error
+	// Start makes the first pool.
+	Start(ctx context.Context, env job.Env, spec S) (Pool, error)
+	// Deal makes the lanes of a round. None ends the search.
+	Deal(ctx context.Context, env job.Env, spec S, pool Pool, round Round) ([]job.Task[Input], error)
+	// Run does one lane.
+	Run(ctx context.Context, work job.Work, spec S, input Input, lane Lane) (Found, error)
+	// Absorb checks what a round's lanes found and takes it into the pool.
+	Absorb(ctx context.Context, env job.Env, spec S, pool Pool, found []Found) (Standing, error)
+	// Report presents a pool that has absorbed at least one round.
+	Report(ctx context.Context, env job.Env, spec S, pool Pool, outcome Outcome) (*report.Report, error)
+}
+
+// Round tells Deal where the search stands.
+type Round struct {
+	// Number counts from 0.
+	Number int64
+	// Remaining is the most iterations that the lanes may do between them.
+	Remaining int64
+	// Seed is for random choices made while dealing. Each lane gets its own.
+	Seed uint64
+}
+
+// Share divides a round's iterations: each for every lane, or as evenly as the budget allows. Lanes
+// that would get none are left out.
+func (r Round) Share(lanes int, each int64) []int64 {
+	total := min(r.Remaining, int64(lanes)*each)
+	shares := make([]int64, min(int64(lanes), total))
+	for i := range shares {
+		shares[i] = (total + int64(len(shares)-1-i)) / int64(len(shares))
+	}
+	return shares
+}
+
+// Lane tells Run which task of its round it is.
+type Lane struct {
+	Number int
+	Seed   uint64
+	// Deadline, unless zero, is when the lane must return the best it has, which may have passed.
+	Deadline time.Time
+}
+
+// Standing is where a search stands after a round.
+type Standing struct {
+	// Iterations is how many this round did.
+	Iterations int64
+	// Best is the objective of the best answer, and Bound a limit on any answer's; nil if unknown.
+	Best, Bound *float64
+	// Optimal says that the best answer is proved so, which ends the search.
+	Optimal bool
+	// Converged says that the method's own stopping rule is met. That ends the search only if the
+	// user set no limit.
+	Converged bool
+}
+
+// Outcome says how a search went. Embed it in a report's summary.
+type Outcome struct {
+	Seed       uint64 `json:"seed"`
+	Rounds     int64  `json:"rounds"`
+	Iterations int64  `json:"iterations"`
+	// Stopped is "optimal", "iterations", "time", "converged" or "cancelled".
+	Stopped string          `json:"stopped"`
+	Elapsed time.Duration   `json:"-"`
+	History []*pb.Milestone `json:"-"`
+}

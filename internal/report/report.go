@@ -1,0 +1,80 @@
+// Package report presents a job's answer: as text for a person, as one JSON object, and as files.
+package report
+
+import (
+	"context"
+	"encoding/json"
+	"fmt"
+	"io"
+	"strings"
+	"unicode"
+)
+
+// Report is the answer to a job, ready to present.
+type Report struct {
+	// Title says in one line what was solved.
+	Title string
+	// Facts, Tables and Notes follow the title, in that order.
+	Facts  []Fact
+	Tables []Table
+	Notes  []string
+	// Warnings go to standard error. A kind also puts them in its summary.
+	Warnings []string
+	// Summary is what --json prints; see [JSON].
+	Summary json.Marshaler
+	Outputs []Output
+}
+
+// Fact is one named figure.
+type Fact struct {
+	Name, Value string
+}
+
+// Output is a file that a report can write. Write is called only if the user wants the file, so it
+// should hold all the costly work.
+type Output struct {
+	// Name is the file's name. It never comes from the user's text.
+	Name  string
+	Write func(ctx context.Context, w io.Writer) error
+}
+
+// JSON makes a summary of a struct with json tags.
+func JSON[T any](summary T) json.Marshaler { return tagged[T]{summary} }
+
+type tagged[T any] struct{ value T }
+
+func (t tagged[T]) MarshalJSON() ([]byte, error) { return json.Marshal(t.value) }
+
+// WriteText prints the report for a person to read.
+func (r *Report) WriteText(w io.Writer) error {
+	sections := []string{Printable(r.Title) + "\n"}
+	if len(r.Facts) > 0 {
+		facts := Table{Columns: []Column{{Text: true}, {Text: true}}}
+		for _, fact := range r.Facts {
+			facts.Rows = append(facts.Rows, []string{fact.Name, fact.Value})
+		}
+		sections = append(sections, facts.String())
+	}
+	for _, table := range r.Tables {
+		sections = append(sections, table.String())
+	}
+	var notes strings.Builder
+	for _, note := range r.Notes {
+		fmt.Fprintln(&notes, Printable(note))
+	}
+	if notes.Len() > 0 {
+		sections = append(sections, notes.String())
+	}
+	_, err := io.WriteString(w, strings.Join(sections, "\n"))
+	return err
+}
+
+// Printable replaces control characters, so that users' text cannot steer a terminal.
+func Printable(text string) string {
+	return strings.Map(func(r rune) rune {
+		if unicode.IsControl(r) {
+			return ' '
+		}
+		return r
+	}, text)
+}
