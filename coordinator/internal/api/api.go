@@ -1,0 +1,99 @@
+// Package api serves the coordinator's protobuf service over HTTP, as JSON and as gRPC.
+package api
+
+import (
+	"context"
+	"errors"
+	"net/http"
+
+	"connectrpc.com/connect"
+
+	"pitcrew/coordinator/internal/view"
+	"pitcrew/internal/bus"
+	"pitcrew/internal/fault"
+	pb "pitcrew/proto/pitcrew/v1"
+	"pitcrew/proto/pitcrew/v1/pitcrewv1connect"
+)
+
+// maxRequestSize holds a part in JSON's base64, with room to spare.
+const maxRequestSize = 2 << 20
+
+// Refusals that callers can tell apart by their codes.
+var (
+	ErrNoJob        = errors.New("no such job")
+	ErrNotEnded     = errors.New("it has not ended; wait for it, or cancel it")
+	ErrKeyTaken     = errors.New("the key belongs to a different job")
+	ErrPartsMissing = errors.New("the cluster lacks parts of a file")
+)
+
+// Jobs changes and reads the stored jobs. Ids given to it are of jobs in the view.
+type Jobs interface {
+	// Submit returns once the job is stored.
+	Submit(ctx context.Context, request *pb.SubmitJobRequest) (*pb.JobStatus, error)
+	// Cancel returns once the job has ended.
+	Cancel(ctx context.Context, id string) error
+	// Delete refuses a job that has not ended.
+	Delete(ctx context.Context, id string) error
+	// Result loads a job that has ended.
+	Result(ctx context.Context, id string) (*pb.Result, error)
+}
+
+// Backend is what the API is a face for.
+type Backend struct {
+	Jobs Jobs
+	View *view.View
+	Bus  *bus.Bus
+	// Term ends when the backend stops. Calls then fail as unavailable, for the caller to repeat.
+	Term context.Context
+}
+
+type service struct{ Backend }
+
+// Handler serves the API.
+func Handler(backend Backend) http.Handler {
+	path, handler := pitcrewv1connect.NewCoordinatorServiceHandler(service{backend},
+		connect.WithReadMaxBytes(maxRequestSize),
+		// Only parts are large, and they are compressed already.
+		connect.WithCompression("gzip", nil, nil),
+		connect.WithInterceptors(connect.UnaryInterceptorFunc(backend.intercept)))
+	mux := http.NewServeMux()
+	mux.Handle(path, handler)
+	return mux
+}
+
+func (b Backend) intercept(next connect.UnaryFunc) connect.UnaryFunc {
+	return func(ctx context.Context, request connect.AnyRequest) (response connect.AnyResponse, err error) {
+		err = b.serve(ctx, func(ctx context.Context) (err error) {
+			response, err = next(ctx, request)
+			return err
+		})
+		return response, err
+	}
+}
+
+// serve runs a call within the backend's term, and gives its error a code.
+func (b Backend) serve(ctx context.Context, call func(context.Context) error) error {
+	if b.Term.Err() != nil {
+		return connect.NewError(connect.CodeUnavailable, context.Cause(b.Term))
+	}
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
+	defer context.AfterFunc(b.Term, cancel)()
+
+	err := call(ctx)
+	switch {
+	case err == nil:
+		return nil
+	case b.Term.Err() != nil:
+		return connect.NewError(connect.CodeUnavailable, context.Cause(b.Term))
+	case fault.IsInput(err):
+		return connect.NewError(connect.CodeInvalidArgument, err)
+	case errors.Is(err, ErrNoJob), errors.Is(err, bus.ErrNotFound):
+		return connect.NewError(connect.CodeNotFound, err)
+	case errors.Is(err, ErrNotEnded), errors.Is(err, ErrPartsMissing):
+		return connect.NewError(connect.CodeFailedPrecondition, err)
+	case errors.Is(err, ErrKeyTaken):
+		return connect.NewError(connect.CodeAlreadyExists, err)
+	}
+	return err
+}

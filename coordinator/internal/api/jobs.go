@@ -1,0 +1,81 @@
+package api
+
+import (
+	"context"
+	"fmt"
+
+	"connectrpc.com/connect"
+
+	"pitcrew/internal/job"
+	pb "pitcrew/proto/pitcrew/v1"
+)
+
+func noJob(id string) error {
+	return fmt.Errorf("%w: %q; list the jobs to see their ids", ErrNoJob, id)
+}
+
+// find is the gate for every id in a request: only ids that the coordinator made get past it, so
+// none can steer a subject or a key.
+func (s service) find(id string) (*pb.JobStatus, error) {
+	if status := s.View.Job(id); status != nil {
+		return status, nil
+	}
+	return nil, noJob(id)
+}
+
+func (s service) SubmitJob(ctx context.Context, request *pb.SubmitJobRequest) (*pb.SubmitJobResponse, error) {
+	status, err := s.Jobs.Submit(ctx, request)
+	return &pb.SubmitJobResponse{Status: status}, err
+}
+
+func (s service) GetJob(_ context.Context, request *pb.GetJobRequest) (*pb.GetJobResponse, error) {
+	status, err := s.find(request.GetId())
+	return &pb.GetJobResponse{Status: status}, err
+}
+
+func (s service) ListJobs(context.Context, *pb.ListJobsRequest) (*pb.ListJobsResponse, error) {
+	return &pb.ListJobsResponse{Jobs: s.View.Jobs()}, nil
+}
+
+func (s service) WatchJob(ctx context.Context, request *pb.WatchJobRequest, stream *connect.ServerStream[pb.WatchJobResponse]) error {
+	return s.serve(ctx, func(ctx context.Context) error {
+		last, err := s.View.Watch(ctx, request.GetId(), func(status *pb.JobStatus) error {
+			return stream.Send(&pb.WatchJobResponse{Status: status})
+		})
+		if err == nil && last == nil {
+			return noJob(request.GetId())
+		}
+		return err
+	})
+}
+
+func (s service) CancelJob(ctx context.Context, request *pb.CancelJobRequest) (*pb.CancelJobResponse, error) {
+	if err := s.Jobs.Cancel(ctx, request.GetId()); err != nil {
+		return nil, err
+	}
+	status, err := s.find(request.GetId())
+	return &pb.CancelJobResponse{Status: status}, err
+}
+
+func (s service) DeleteJob(ctx context.Context, request *pb.DeleteJobRequest) (*pb.DeleteJobResponse, error) {
+	if _, err := s.find(request.GetId()); err != nil {
+		return nil, err
+	}
+	return &pb.DeleteJobResponse{}, s.Jobs.Delete(ctx, request.GetId())
+}
+
+func (s service) GetResult(ctx context.Context, request *pb.GetResultRequest) (*pb.GetResultResponse, error) {
+	status, err := s.find(request.GetId())
+	if err != nil {
+		return nil, err
+	}
+	if !job.Ended(status) {
+		return nil, fmt.Errorf("job %s: %w", status.GetId(), ErrNotEnded)
+	}
+	result, err := s.Jobs.Result(ctx, status.GetId())
+	return &pb.GetResultResponse{Result: result}, err
+}
+
+func (s service) ListWorkers(context.Context, *pb.ListWorkersRequest) (*pb.ListWorkersResponse, error) {
+	return &pb.ListWorkersResponse{Workers: s.View.Workers()}, nil
+}

@@ -1,0 +1,290 @@
+package coordinator
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"maps"
+	"runtime"
+	"slices"
+	"time"
+
+	"go.uber.org/zap"
+	"google.golang.org/protobuf/proto"
+	"google.golang.org/protobuf/types/known/anypb"
+	"google.golang.org/protobuf/types/known/timestamppb"
+
+	"pitcrew/internal/bus"
+	"pitcrew/internal/fault"
+	"pitcrew/internal/job"
+	"pitcrew/internal/logging"
+	pb "pitcrew/proto/pitcrew/v1"
+)
+
+const (
+	// pollInterval is how soon a result is found when word of it was lost.
+	pollInterval = 2 * time.Second
+	// clearInterval is how long merged results may pile up in the store.
+	clearInterval = 2 * time.Second
+)
+
+// run carries one job from its record to its end, in one goroutine.
+//
+// Two rules make a crash at any point harmless. A task is queued only after the record that lists it
+// is saved, and a result is cleared only after the record that merged it is saved. So whoever loads
+// the record next finds every result that it lacks, and no task that it does not know.
+type run struct {
+	leader  *leader
+	record  *pb.JobRecord
+	results *bus.Results
+	log     *zap.Logger
+
+	kind        job.Kind
+	spec, state proto.Message
+	outstanding map[int64]*pb.PlannedTask
+	lastTaskID  int64
+	// released holds the tasks made since the record was last saved.
+	released []*pb.PlannedTask
+	// uncleared is when the oldest result still in the store was read; zero if there is none.
+	uncleared time.Time
+
+	woken     chan struct{}
+	cancelled context.Context
+	cancel    context.CancelFunc
+	over      chan struct{}
+}
+
+// jobError is the fault of one job, where any other error is the coordinator's.
+type jobError struct{ error }
+
+func newRun(l *leader, record *pb.JobRecord) *run {
+	id := record.GetStatus().GetId()
+	r := &run{
+		leader: l, record: record, results: l.Bus.Results(id), log: l.Log.With(logging.Job(id)),
+		outstanding: map[int64]*pb.PlannedTask{}, woken: make(chan struct{}, 1), over: make(chan struct{}),
+	}
+	r.cancelled, r.cancel = context.WithCancel(l.term)
+	return r
+}
+
+func (r *run) id() string { return r.record.GetStatus().GetId() }
+
+func (r *run) wake() {
+	select {
+	case r.woken <- struct{}{}:
+	default:
+	}
+}
+
+func (r *run) await(ctx context.Context) error {
+	select {
+	case <-r.over:
+		return nil
+	case <-ctx.Done():
+		return ctx.Err()
+	}
+}
+
+// toEnd runs the job and stores how it ended. An error means that the coordinator cannot go on.
+func (r *run) toEnd(ctx context.Context) error {
+	defer r.cancel()
+	status := r.record.GetStatus()
+	end, err := r.advance(ctx)
+	if failed, ok := errors.AsType[jobError](err); ok && ctx.Err() == nil {
+		end, status.Failure, r.state = pb.JobState_JOB_STATE_FAILED, job.FailureOf(failed.error), nil
+		r.log.Warn("job failed", zap.Error(failed.error), logging.Stack(failed.error))
+	} else if err != nil {
+		return err
+	}
+
+	clear(r.outstanding)
+	status.State, status.Finished, status.Waiting = end, timestamppb.Now(), ""
+	err = r.save(ctx)
+	if unsavable, ok := errors.AsType[jobError](err); ok {
+		status.State, status.Failure, r.state = pb.JobState_JOB_STATE_FAILED, job.FailureOf(unsavable.error), nil
+		err = r.save(ctx)
+	}
+	if err != nil {
+		return err
+	}
+	r.leader.board.Close(r.id())
+	r.leader.view.PutJob(status)
+	r.log.Info("job ended", zap.String("state", job.StateName(status)), zap.Int64("tasks", status.GetTasksDone()))
+	return r.leader.Bus.Abandon(ctx, r.id())
+}
+
+// advance plans or resumes the job, and merges results until it is done or cancelled.
+func (r *run) advance(ctx context.Context) (pb.JobState, error) {
+	done, err := r.begin(ctx)
+	if r.state == nil && r.cancelled.Err() != nil {
+		return pb.JobState_JOB_STATE_CANCELLED, ctx.Err()
+	}
+	poll := time.NewTicker(pollInterval)
+	defer poll.Stop()
+	for err == nil && !done {
+		// Read first, so that results which came before a cancellation count.
+		cancelled := r.cancelled.Err() != nil
+		if done, err = r.mergeAll(ctx); err != nil || done {
+			break
+		}
+		if cancelled {
+			return pb.JobState_JOB_STATE_CANCELLED, ctx.Err()
+		}
+		if err = r.settle(ctx); err != nil {
+			break
+		}
+		select {
+		case <-r.woken:
+		case <-poll.C:
+		case <-r.cancelled.Done():
+		}
+	}
+	return pb.JobState_JOB_STATE_SUCCEEDED, err
+}
+
+// begin loads the job's saved work, or plans it if there is none.
+func (r *run) begin(ctx context.Context) (done bool, err error) {
+	if r.kind, r.spec, err = r.leader.Kinds.Find(r.record.GetJob()); err != nil {
+		return false, jobError{err}
+	}
+	work, err := r.leader.ledger.Work(ctx, r.record)
+	if err != nil {
+		return false, err
+	}
+	if work == nil {
+		return r.follow(func() (job.Step[proto.Message], error) {
+			state, step, err := r.kind.Plan(r.cancelled, r.env(), r.spec)
+			if err == nil {
+				r.state = state
+			}
+			return step, err
+		})
+	}
+
+	if r.state, err = work.GetState().UnmarshalNew(); err != nil {
+		return false, jobError{err}
+	}
+	r.lastTaskID = work.GetLastTaskId()
+	for _, task := range work.GetOutstanding() {
+		r.outstanding[task.GetId()] = task
+	}
+	// Merge what came in meanwhile before queueing anything, or finished tasks would run again.
+	r.released = work.GetOutstanding()
+	r.log.Info("job resumed", zap.Int("tasks", len(r.outstanding)))
+	return false, nil
+}
+
+func (r *run) env() job.Env {
+	return job.Env{
+		Files: r.leader.filesOf(r.record), Cache: r.leader.Cache, Slots: r.leader.board.Fleet().Slots,
+		Threads: func() int { return runtime.GOMAXPROCS(0) },
+	}
+}
+
+// follow calls the kind's Plan or Merge, and takes on the tasks that it makes.
+func (r *run) follow(call func() (job.Step[proto.Message], error)) (done bool, err error) {
+	var step job.Step[proto.Message]
+	err = fault.Contain(func() (err error) {
+		if step, err = call(); err == nil {
+			r.record.Status.Progress = proto.CloneOf(r.kind.Progress(r.spec, r.state))
+		}
+		return err
+	})
+	if err != nil {
+		return false, jobError{err}
+	}
+	for _, task := range step.Tasks {
+		input, err := anypb.New(task.Input)
+		if err != nil {
+			return false, jobError{err}
+		}
+		r.lastTaskID++
+		planned := &pb.PlannedTask{Id: r.lastTaskID, Label: task.Label, Memory: task.Memory, Input: input}
+		r.outstanding[planned.GetId()], r.released = planned, append(r.released, planned)
+	}
+	return step.Done || len(r.outstanding) == 0, nil
+}
+
+// mergeAll merges the results that are in. It stops early when the job should be saved and shown.
+func (r *run) mergeAll(ctx context.Context) (done bool, err error) {
+	for !done {
+		result, err := r.results.Next(ctx)
+		if err != nil || result == nil {
+			return false, err
+		}
+		if r.uncleared.IsZero() {
+			r.uncleared = time.Now()
+		}
+		before := r.lastTaskID
+		if done, err = r.merge(ctx, result); err != nil {
+			return false, err
+		}
+		if r.cancelled.Err() == nil && (r.lastTaskID > before || r.dueToClear()) {
+			r.wake()
+			return done, nil
+		}
+	}
+	return true, nil
+}
+
+func (r *run) merge(ctx context.Context, result *pb.TaskResult) (done bool, err error) {
+	if r.outstanding[result.GetTaskId()] == nil {
+		return false, nil // a late twin of one that is merged
+	}
+	if result.GetFailure() != nil {
+		return false, jobError{job.ErrorOf(result.GetFailure())}
+	}
+	delete(r.outstanding, result.GetTaskId())
+	r.leader.board.Finish(bus.TaskRef{Job: r.id(), Task: result.GetTaskId()}, result.GetElapsed().AsDuration())
+	status := r.record.GetStatus()
+	status.State = pb.JobState_JOB_STATE_RUNNING
+	status.TasksDone++
+	status.Retries += int64(result.GetAttempt() - 1)
+
+	return r.follow(func() (job.Step[proto.Message], error) {
+		found, err := result.GetFound().UnmarshalNew()
+		if err != nil {
+			return job.Step[proto.Message]{}, err
+		}
+		return r.kind.Merge(ctx, r.env(), r.spec, r.state, found)
+	})
+}
+
+func (r *run) dueToClear() bool {
+	return !r.uncleared.IsZero() && time.Since(r.uncleared) >= clearInterval
+}
+
+// settle saves the job if it must, releases its new tasks, and shows where it stands. Merges that
+// release nothing need not be saved at once: their results stay in the store, to be merged again.
+func (r *run) settle(ctx context.Context) error {
+	due := r.dueToClear()
+	if len(r.released) > 0 || due {
+		if err := r.save(ctx); err != nil {
+			return err
+		}
+		merged := func(task *pb.PlannedTask) bool { return r.outstanding[task.GetId()] == nil }
+		r.leader.board.Add(r.id(), slices.DeleteFunc(r.released, merged))
+		r.released = nil
+	}
+	status := r.record.GetStatus()
+	status.TasksOutstanding, status.Waiting = int64(len(r.outstanding)), r.leader.board.Obstacle(r.id())
+	r.leader.view.PutJob(status)
+	if !due {
+		return nil
+	}
+	r.uncleared = time.Time{}
+	return r.results.Clear(ctx, func(task int64) bool { return r.outstanding[task] != nil })
+}
+
+func (r *run) save(ctx context.Context) error {
+	r.record.Status.TasksOutstanding = int64(len(r.outstanding))
+	if r.state == nil {
+		return r.leader.ledger.Save(ctx, r.record, nil)
+	}
+	state, err := anypb.New(r.state)
+	if err != nil {
+		return jobError{err}
+	}
+	tasks := slices.SortedFunc(maps.Values(r.outstanding), func(a, b *pb.PlannedTask) int { return cmp.Compare(a.GetId(), b.GetId()) })
+	return r.leader.ledger.Save(ctx, r.record, &pb.JobWork{State: state, Outstanding: tasks, LastTaskId: r.lastTaskID})
+}

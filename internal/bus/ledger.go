@@ -1,0 +1,133 @@
+package bus
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"strings"
+
+	"github.com/nats-io/nats.go/jetstream"
+	"google.golang.org/protobuf/proto"
+
+	"pitcrew/internal/part"
+	pb "pitcrew/proto/pitcrew/v1"
+)
+
+const (
+	fenceKey = "leader"
+	// MaxRecordSize bounds a job with its list of files, leaving the rest of an entry for its state.
+	MaxRecordSize = part.Size - 64<<10
+)
+
+// Ledger is the store of job records, as one coordinator holds it. Opening a ledger fences off
+// whoever held it before: the broker itself refuses their writes, however long they were paused.
+type Ledger struct {
+	bus   *Bus
+	fence jetstream.PublishOpt
+}
+
+// OpenLedger takes the job records over, in the name of a coordinator.
+func (b *Bus) OpenLedger(ctx context.Context, holder string) (*Ledger, error) {
+	epoch, err := b.jobs.put(ctx, fenceKey, []byte(holder))
+	if err != nil {
+		return nil, err
+	}
+	return &Ledger{bus: b, fence: jetstream.WithExpectLastSequenceForSubject(epoch, b.jobs.prefix+fenceKey)}, nil
+}
+
+func recordKey(jobID string) string   { return "job." + jobID }
+func statePrefix(jobID string) string { return "state." + jobID }
+
+func (l *Ledger) write(ctx context.Context, jobID string, value []byte) error {
+	_, err := l.bus.jobs.put(ctx, recordKey(jobID), value, l.fence)
+	if errors.Is(err, errConflict) {
+		return ErrDeposed
+	}
+	return err
+}
+
+// Save stores a record with the given work, which may be nil, in one atomic step. It sets the
+// record's Work field.
+func (l *Ledger) Save(ctx context.Context, record *pb.JobRecord, work *pb.JobWork) error {
+	jobs, id := l.bus.jobs, record.GetStatus().GetId()
+	superseded := record.GetWork().GetSpill()
+	next := &pb.JobRecord{Status: record.GetStatus(), Job: record.GetJob(), Files: record.GetFiles()}
+	if work != nil {
+		var err error
+		if next.Work, err = jobs.seal(ctx, statePrefix(id), work, MaxRecordSize-proto.Size(next)); err != nil {
+			return err
+		}
+	}
+	value, err := jobs.encode(ctx, statePrefix(id), next)
+	if err != nil {
+		return err
+	}
+	if err := l.write(ctx, id, value); err != nil {
+		return err
+	}
+	record.Work = next.GetWork()
+	if superseded == nil {
+		return nil
+	}
+	return jobs.purge(ctx, superseded.GetPrefix()+".*")
+}
+
+// Record returns a job's record, or [ErrNotFound].
+func (l *Ledger) Record(ctx context.Context, jobID string) (*pb.JobRecord, error) {
+	stored, err := l.bus.jobs.get(ctx, recordKey(jobID))
+	if err != nil {
+		return nil, err
+	}
+	if len(stored.value) == 0 {
+		return nil, ErrNotFound
+	}
+	record := &pb.JobRecord{}
+	if err := l.bus.jobs.decode(ctx, stored.value, record); err != nil {
+		return nil, fmt.Errorf("job %s: %w", jobID, err)
+	}
+	return record, nil
+}
+
+// Work returns the work saved with a record, or nil if there is none.
+func (l *Ledger) Work(ctx context.Context, record *pb.JobRecord) (*pb.JobWork, error) {
+	if record.GetWork() == nil {
+		return nil, nil
+	}
+	work := &pb.JobWork{}
+	if err := l.bus.jobs.open(ctx, record.GetWork(), work); err != nil {
+		return nil, fmt.Errorf("job %s: %w", record.GetStatus().GetId(), err)
+	}
+	return work, nil
+}
+
+// Each calls visit with every record, and finishes any deletion that a crash cut short.
+func (l *Ledger) Each(ctx context.Context, visit func(*pb.JobRecord) error) error {
+	keys, err := l.bus.jobs.keys(ctx, recordKey("*"))
+	if err != nil {
+		return err
+	}
+	for _, key := range keys {
+		id := strings.TrimPrefix(key, recordKey(""))
+		record, err := l.Record(ctx, id)
+		if errors.Is(err, ErrNotFound) {
+			err = l.Delete(ctx, id)
+		} else if err == nil {
+			err = visit(record)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// Delete removes a job. A purge cannot be fenced, so the record is first emptied by a write that is.
+func (l *Ledger) Delete(ctx context.Context, jobID string) error {
+	if err := l.write(ctx, jobID, nil); err != nil {
+		return err
+	}
+	if err := l.bus.jobs.purge(ctx, statePrefix(jobID)+".>"); err != nil {
+		return err
+	}
+	return l.bus.jobs.purge(ctx, recordKey(jobID))
+}

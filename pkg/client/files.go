@@ -1,0 +1,93 @@
+package client
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+
+	"golang.org/x/sync/errgroup"
+
+	"pitcrew/internal/job"
+	"pitcrew/internal/part"
+	pb "pitcrew/proto/pitcrew/v1"
+)
+
+// partsInFlight bounds an upload's memory, and hides the round trips between its parts.
+const partsInFlight = 6
+
+// Upload stores content on the cluster, and returns the file to submit under the given name. Parts
+// that the cluster holds already are not sent, so an interrupted upload resumes where it stopped.
+func (c *Client) Upload(ctx context.Context, name string, content io.Reader) (*pb.File, error) {
+	file := &pb.File{Name: name}
+	buffers := make(chan []byte, partsInFlight)
+	for range partsInFlight {
+		buffers <- nil
+	}
+	group, ctx := errgroup.WithContext(ctx)
+	var err error
+	for err == nil {
+		buffer := <-buffers
+		if buffer == nil {
+			buffer = make([]byte, part.Size)
+		}
+		var n int
+		if n, err = fill(ctx, buffer, content); n == 0 {
+			break
+		}
+		digest := new(part.Digest)
+		file.Size, file.Parts = file.GetSize()+int64(n), append(file.Parts, digest[:])
+		group.Go(func() error {
+			defer func() { buffers <- buffer }()
+			*digest = part.Sum(buffer[:n])
+			return c.uploadPart(ctx, *digest, buffer[:n])
+		})
+	}
+	if sendErr := group.Wait(); sendErr != nil {
+		err = sendErr
+	} else if err == io.EOF { //nolint:errorlint // a wrapped EOF is a reader's failure, not the end
+		return file, nil
+	}
+	return nil, fmt.Errorf("upload %s: %w", name, err)
+}
+
+// fill reads until the buffer is full. Unlike io.ReadFull it keeps the end of the content distinct
+// from a reader's own unexpected end.
+func fill(ctx context.Context, buffer []byte, content io.Reader) (n int, err error) {
+	for n < len(buffer) && err == nil {
+		if err = ctx.Err(); err == nil {
+			var read int
+			read, err = content.Read(buffer[n:])
+			n += read
+		}
+	}
+	return n, err
+}
+
+func (c *Client) uploadPart(ctx context.Context, digest part.Digest, plain []byte) error {
+	found, err := call(ctx, c, c.service.FindParts, &pb.FindPartsRequest{Digests: [][]byte{digest[:]}})
+	if err != nil || len(found.GetMissing()) == 0 {
+		return err
+	}
+	_, err = call(ctx, c, c.service.UploadPart, &pb.UploadPartRequest{Content: &pb.UploadPartRequest_Zstd{Zstd: part.Compress(plain)}})
+	return err
+}
+
+func (c *Client) uploadPath(ctx context.Context, path string) (*pb.File, error) {
+	content, err := job.Disk{}.Open(ctx, path)
+	if err != nil {
+		return nil, err
+	}
+	file, err := c.Upload(ctx, path, content)
+	return file, errors.Join(err, content.Close())
+}
+
+// Download reads back a file that the cluster holds, such as an input listed in a job's result.
+func (c *Client) Download(ctx context.Context, file *pb.File) (io.ReadCloser, error) {
+	return part.Files{Uploaded: []*pb.File{file}, Fetch: c.downloadPart}.Open(ctx, file.GetName())
+}
+
+func (c *Client) downloadPart(ctx context.Context, digest part.Digest) ([]byte, error) {
+	response, err := call(ctx, c, c.service.DownloadPart, &pb.DownloadPartRequest{Digest: digest[:]})
+	return response.GetZstd(), err
+}
