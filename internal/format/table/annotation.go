@@ -1,0 +1,74 @@
+package table
+
+import (
+	"slices"
+	"strings"
+)
+
+var (
+	typeWords = strings.Fields("double float real single numeric number integer int short long byte boolean bool " +
+		"character char string text name category")
+	unitWords = strings.Fields("m ft km m3 ft3 t kt mt tonnes tons % pct ppm ppb gpt opt $ usd deg metres meters feet")
+)
+
+// readAnnotations takes from the rows those that only describe the columns.
+func (s *Source) readAnnotations(rows []record) []record {
+	take := func() {
+		s.Annotations = append(s.Annotations, rows[0].cells[:filled(rows[0].cells)])
+		rows = rows[1:]
+	}
+	for len(rows) > 0 && isAnnotation(rows[0]) {
+		typed := allWords(rows[0].cells, isTypeWord)
+		take()
+		// Micromine follows its row of types with the grid, and then with any rotation. Both look like data.
+		if typed && len(rows) > 1 && isMicromineGrid(rows[0].cells, len(s.Columns)) {
+			take()
+			if len(rows) > 1 && isMicromineRotation(rows[0].cells, rows[1].cells, len(s.Columns)) {
+				take()
+			}
+		}
+	}
+	return rows
+}
+
+// isAnnotation knows Vulcan's three rows, and a row of types or of units.
+func isAnnotation(r record) bool {
+	return strings.HasPrefix(strings.ToLower(r.cells[0]), "variable ") && strings.HasSuffix(r.cells[0], ":") ||
+		allWords(r.cells, isTypeWord) || allWords(r.cells, isUnit)
+}
+
+func allWords(cells []string, is func(string) bool) bool {
+	said := count(cells, func(cell string) bool { return !isBlank([]byte(cell)) })
+	return said > 0 && count(cells, is) == said
+}
+
+func isTypeWord(cell string) bool { return slices.Contains(typeWords, strings.ToLower(cell)) }
+
+func isUnit(cell string) bool {
+	bare := strings.ToLower(strings.Trim(cell, "()[]"))
+	above, below, isRatio := strings.Cut(bare, "/")
+	return slices.Contains(unitWords, bare) ||
+		isRatio && !isBlank([]byte(bare)) && !isNumeric(above) && len(above) <= 3 && len(below) <= 5
+}
+
+// isMicromineGrid knows the origin and parent size along each axis, and where in a block its
+// coordinates lie.
+func isMicromineGrid(cells []string, width int) bool {
+	n := filled(cells)
+	if n < 6 || n > 7 || count(cells[:6], isNumeric) < 6 {
+		return false
+	}
+	position := Key(cells[n-1])
+	named := slices.ContainsFunc([]string{"cent", "bottom", "top", "corner"}, func(word string) bool { return strings.Contains(position, word) })
+	return named || len(cells) != width
+}
+
+// isMicromineRotation knows three angles and a pivot. In a table of six columns only their values
+// tell them from a block: two angles are zero, and the pivot is not the size of the block below.
+func isMicromineRotation(cells, next []string, width int) bool {
+	if filled(cells) != 6 || count(cells, isNumeric) != 6 {
+		return false
+	}
+	isZero := func(cell string) bool { return strings.Trim(cell, "0.,") == "" }
+	return len(cells) != width || isZero(cells[1]) && isZero(cells[2]) && (filled(next) != 6 || !slices.Equal(cells[3:6], next[3:6]))
+}

@@ -1,0 +1,179 @@
+package table
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"io"
+	"sync"
+)
+
+const (
+	// chunkSize keeps a chunk and the numbers parsed from it in a core's own cache.
+	chunkSize = 128 << 10
+	// maxRecord bounds one row, and so the damage that an unclosed quote can do.
+	maxRecord = 16 << 20
+)
+
+// Want says what [Source.Scan] should take from each row.
+type Want struct {
+	// Numbers and Texts list columns. A column may be in both, but in each only once.
+	Numbers, Texts []int
+	// Lenient reads as blank a cell that should be a number and is not.
+	Lenient bool
+	// CSV asks for each whole row, as [Batch.CSV] gives it.
+	CSV bool
+}
+
+// Batch is a run of consecutive rows. It is valid only during the call that receives it.
+type Batch struct {
+	Rows int
+	// Numbers and Texts hold the wanted columns, in the order asked. A blank number is NaN.
+	// [Source.Text] decodes a text.
+	Numbers [][]float64
+	Texts   [][][]byte
+
+	firstLine int
+	skips     []skip
+	csv       []byte
+	csvEnds   []int32
+}
+
+// skip says that from a row on, so many lines of the batch have not started a row.
+type skip struct{ row, lines int }
+
+// Line is where a row starts in the file.
+func (b *Batch) Line(row int) int {
+	for i := len(b.skips) - 1; i >= 0; i-- {
+		if b.skips[i].row <= row {
+			return b.firstLine + row + b.skips[i].lines
+		}
+	}
+	return b.firstLine + row
+}
+
+// CSV is a row as plain CSV, whatever the file's own layout: UTF-8, commas, decimal points, text
+// made safe for spreadsheets, and no line end.
+func (b *Batch) CSV(row int) []byte { return b.csv[b.csvEnds[row]:b.csvEnds[row+1]] }
+
+// Scan parses the rows on the given number of threads, and hands them to use in the file's order,
+// one batch at a time. It holds only a few chunks of the file at once.
+func (s *Source) Scan(ctx context.Context, threads int, want Want, use func(*Batch) error) error {
+	text, err := s.text(ctx)
+	if err != nil {
+		return err
+	}
+	defer text.Close()
+	if _, err := io.CopyN(io.Discard, text, int64(s.offset)); err != nil && !errors.Is(err, io.EOF) {
+		return err
+	}
+	scan := &scan{source: s, text: text, use: use, line: s.line}
+	scan.turn.L = &scan.using
+	var group sync.WaitGroup
+	for range threads - 1 {
+		group.Go(func() { scan.work(ctx, newParser(s, want)) })
+	}
+	scan.work(ctx, newParser(s, want))
+	group.Wait()
+	return scan.err
+}
+
+// scan is shared by threads that each read a chunk, parse it and hand it on. Reading and handing on
+// take turns; parsing, which is most of the work, does not. A chunk never leaves its thread's cache.
+type scan struct {
+	source *Source
+
+	reading sync.Mutex
+	text    io.Reader
+	carried []byte // the start of a record that the last chunk cut
+	read    int    // chunks read
+	ended   bool
+
+	using sync.Mutex
+	turn  sync.Cond
+	use   func(*Batch) error
+	used  int // chunks handed on
+	line  int
+	err   error
+}
+
+func (s *scan) work(ctx context.Context, p *parser) {
+	for {
+		number, err := s.next(p)
+		if errors.Is(err, io.EOF) {
+			return
+		}
+		if err == nil {
+			err = ctx.Err()
+		}
+		if err == nil {
+			err = p.parse()
+		}
+		if !s.handOn(number, p, err) {
+			return
+		}
+	}
+}
+
+// next fills the parser's chunk with whole records, and returns the chunk's place in the file.
+func (s *scan) next(p *parser) (int, error) {
+	s.reading.Lock()
+	defer s.reading.Unlock()
+	if s.ended {
+		return 0, io.EOF
+	}
+	s.read++
+	chunk := append(p.chunk[:0], s.carried...)
+	for size := len(chunk) + chunkSize; size <= maxRecord; size *= 2 {
+		if cap(chunk) <= size {
+			chunk = append(make([]byte, 0, size+chunkSize/8), chunk...)
+		}
+		for len(chunk) < size {
+			n, err := s.text.Read(chunk[len(chunk):size])
+			if chunk = chunk[:len(chunk)+n]; err != nil {
+				s.ended, p.chunk = true, append(chunk, '\n')
+				if errors.Is(err, io.EOF) {
+					err = nil
+				}
+				return s.read - 1, err
+			}
+		}
+		if whole := wholeRecords(chunk, s.source.separator); whole > 0 {
+			s.carried, p.chunk = append(s.carried[:0], chunk[whole:]...), chunk[:whole]
+			return s.read - 1, nil
+		}
+	}
+	s.ended = true
+	if bytes.Contains(chunk, newline) {
+		return s.read - 1, lineError{0, errOpenQuote}
+	}
+	return s.read - 1, lineError{0, errors.New("the line never ends; a table needs one row to a line")}
+}
+
+// handOn waits for a chunk's turn, so that the error reported is always the file's first.
+func (s *scan) handOn(number int, p *parser, err error) bool {
+	s.using.Lock()
+	defer s.using.Unlock()
+	for s.used != number && s.err == nil {
+		s.turn.Wait()
+	}
+	if s.err != nil {
+		return false
+	}
+	defer s.turn.Broadcast()
+	if bad, ok := errors.AsType[lineError](err); ok {
+		err = s.source.Errorf(s.line+bad.line, "%v", bad.error)
+	}
+	if err == nil && p.batch.Rows > 0 {
+		p.batch.firstLine = s.line
+		err = s.use(&p.batch)
+	}
+	s.used, s.line, s.err = s.used+1, s.line+p.batch.Rows+p.skipped, err
+	return err == nil
+}
+
+// lineError is a fault on a line that is counted from the start of its chunk.
+type lineError struct {
+	line int
+	error
+}

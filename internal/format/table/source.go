@@ -1,0 +1,162 @@
+package table
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"unicode/utf8"
+
+	"golang.org/x/text/encoding/charmap"
+
+	"pitcrew/internal/fault"
+	"pitcrew/internal/format/input"
+)
+
+// headSize is how much of a file's start is studied to learn its layout.
+const headSize = 256 << 10
+
+// Source is a table whose header has been read, and whose rows can be scanned any number of times.
+type Source struct {
+	Header
+	file    input.File
+	options Options
+
+	separator byte
+	decimal   byte             // 0 when the start of the file does not show it
+	codePage  *charmap.Charmap // for text that is not UTF-8
+	ragged    bool             // rows may leave out empty cells at their end
+	// The rows start at this offset of the text, and on this line.
+	offset, line int
+}
+
+// Open learns a table's layout from its start. The table need not have a header.
+func Open(ctx context.Context, file input.File, options Options) (*Source, error) {
+	return open(ctx, file, options, false)
+}
+
+func open(ctx context.Context, file input.File, options Options, headed bool) (*Source, error) {
+	s := &Source{Header: Header{Name: file.Name}, file: file, options: options, ragged: headed}
+	text, err := s.text(ctx)
+	if err != nil {
+		return nil, err
+	}
+	defer text.Close()
+	head, err := io.ReadAll(io.LimitReader(text, headSize))
+	if err != nil {
+		return nil, err
+	}
+	if len(head) < headSize {
+		head = append(head, '\n')
+	} else if head = head[:bytes.LastIndexByte(head, '\n')+1]; len(head) == 0 {
+		return nil, s.Errorf(1, "the line is longer than %d KiB; a table needs one row to a line", headSize>>10)
+	}
+	s.guessCodePage(head)
+	return s, s.learnLayout(head, headed)
+}
+
+// text opens the file as delimited text.
+func (s *Source) text(ctx context.Context) (io.ReadCloser, error) {
+	stream, err := s.file.Bytes(ctx)
+	if err != nil {
+		return nil, err
+	}
+	if err := stream.Decode(s.options.Encoding); err != nil {
+		return nil, errors.Join(err, stream.Close())
+	}
+	return stream, nil
+}
+
+// guessCodePage tells Cyrillic, whose words are runs of high bytes, from Western text, which has one
+// here and there.
+func (s *Source) guessCodePage(head []byte) {
+	s.codePage = charmap.Windows1252
+	if utf8.Valid(head) {
+		return
+	}
+	high, paired := 0, 0
+	for i, c := range head {
+		if c >= 0xc0 {
+			high++
+			if head[i+1] >= 0xc0 {
+				paired++
+			}
+		}
+	}
+	if paired*5 > high*3 {
+		s.codePage = charmap.Windows1251
+	}
+	s.Warnings = append(s.Warnings, fmt.Sprintf("%s is not UTF-8, and was read as %v; if names look wrong, %s",
+		s.Name, s.codePage, remedy(s.options.Remedies.Encoding, "name its code page with %s", "save it as UTF-8")))
+}
+
+func remedy(setting, withSetting, without string) string {
+	if setting == "" {
+		return without
+	}
+	return fmt.Sprintf(withSetting, setting)
+}
+
+// Text decodes a cell of a [Batch].
+func (s *Source) Text(cell []byte) string { return string(s.decoded(cell)) }
+
+func (s *Source) decoded(cell []byte) []byte {
+	if utf8.Valid(cell) {
+		return cell
+	}
+	text := make([]byte, 0, 2*len(cell))
+	for _, c := range cell {
+		text = utf8.AppendRune(text, s.codePage.DecodeByte(c))
+	}
+	return trimCell(text)
+}
+
+// Format describes the layout for a person.
+func (s *Source) Format() string {
+	if len(s.Columns) == 1 {
+		return "one value to a line"
+	}
+	format := map[byte]string{',': "commas", ';': "semicolons", '\t': "tabs", '|': "bars", blanks: "spaces"}[s.separator]
+	if format == "" {
+		format = fmt.Sprintf("%q", s.separator)
+	}
+	if s.decimal == ',' {
+		format += ", with decimal commas"
+	}
+	return "text separated by " + format
+}
+
+// Number reads a cell as the file writes numbers; it is false for anything else, blanks included.
+func (s *Source) Number(cell string) (float64, bool) {
+	number, err := parseNumber([]byte(cell), s.decimal)
+	return number, err == nil
+}
+
+// number reads a cell of a column. A blank one is NaN.
+func (s *Source) number(cell []byte, column int) (float64, error) {
+	if isBlank(cell) {
+		return blank, nil
+	}
+	cell = s.decoded(cell)
+	number, err := parseNumber(cell, s.decimal)
+	if errors.Is(err, errAmbiguous) && s.separator == ';' && len(s.Columns) > 1 {
+		number, err = parseNumber(cell, ',') // which is why such files use semicolons
+	}
+	if err == nil {
+		return number, nil
+	}
+	what := fmt.Sprintf("%s is %.40q", s.Columns[column], cell)
+	switch {
+	case errors.Is(err, errAmbiguous):
+		return 0, fmt.Errorf("%s, where the comma may mark decimals or thousands; %s", what,
+			remedy(s.options.Remedies.Decimal, "say which with %s comma or %[1]s point", "save the file with decimal points and no thousands marks"))
+	case isNumeric(string(cell)):
+		return 0, fmt.Errorf("%s, but the file's decimal mark is %q; use one mark throughout", what, s.decimal)
+	}
+	return 0, fmt.Errorf("%s, which is not a number; correct it, with no unit or other text", what)
+}
+
+func (s *Source) empty() error {
+	return fault.Inputf("%s holds no rows; check that it was saved whole", s.Name)
+}
