@@ -46,6 +46,9 @@ type Kind struct {
 	// Outputs lists every file that its reports can hold, so that a choice among them can be checked
 	// before the job runs.
 	Outputs []string
+	// Check reads a job's files to find mistakes in them, before the job is left to run unattended.
+	// It is nil if Plan reads them all.
+	Check func(ctx context.Context, env Env, spec proto.Message) error
 	Solver
 }
 

@@ -21,19 +21,20 @@ type Files struct {
 	Fetch func(ctx context.Context, digest Digest) ([]byte, error)
 }
 
-func (f Files) find(name string) *pb.File {
-	for _, file := range f.Uploaded {
+// Find returns the uploaded file of a name.
+func Find(uploaded []*pb.File, name string) (*pb.File, error) {
+	for _, file := range uploaded {
 		if file.GetName() == name {
-			return file
+			return file, nil
 		}
 	}
-	return nil
+	return nil, fault.Inputf("%s was not uploaded with the job; submit it among the job's files", name)
 }
 
 // Stat implements [job.Files].
 func (f Files) Stat(name string) (job.FileInfo, bool) {
-	file := f.find(name)
-	if file == nil {
+	file, err := Find(f.Uploaded, name)
+	if err != nil {
 		return job.FileInfo{}, false
 	}
 	return job.FileInfo{Size: file.GetSize(), Version: Sum(bytes.Join(file.GetParts(), nil)).String()}, true
@@ -41,9 +42,9 @@ func (f Files) Stat(name string) (job.FileInfo, bool) {
 
 // Open implements [job.Files]. The reader holds a few parts at a time, however long the file.
 func (f Files) Open(ctx context.Context, name string) (io.ReadCloser, error) {
-	file := f.find(name)
-	if file == nil {
-		return nil, fault.Inputf("%s was not uploaded with the job; submit it among the job's files", name)
+	file, err := Find(f.Uploaded, name)
+	if err != nil {
+		return nil, err
 	}
 	ctx, stop := context.WithCancel(ctx)
 	r := &reader{file: file, stop: stop, fetched: make(chan []byte, readAhead)}

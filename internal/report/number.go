@@ -47,3 +47,11 @@ func grouped(number string) string {
 	}
 	return number
 }
+
+// Plural counts things whose name takes an s: "1 job", "1,200 jobs".
+func Plural[N int | int32 | int64](n N, noun string) string {
+	if n != 1 {
+		noun += "s"
+	}
+	return Count(n) + " " + noun
+}

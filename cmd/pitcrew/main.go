@@ -1,0 +1,79 @@
+// Pitcrew plans open-pit mines and the plants around them, on a laptop or on a cluster.
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"os/signal"
+	"syscall"
+
+	"connectrpc.com/connect"
+
+	"pitcrew/internal/fault"
+	"pitcrew/internal/launch"
+)
+
+const (
+	exitFailure  = 1
+	exitBadInput = 2
+)
+
+func main() {
+	os.Exit(execute(untilSignal(), os.Args[1:], os.Stdout, os.Stderr))
+}
+
+// untilSignal ends at the first interrupt or SIGTERM. A second one ends the process.
+func untilSignal() context.Context {
+	ctx, cancel := context.WithCancelCause(context.Background())
+	signals := make(chan os.Signal, 1)
+	signal.Notify(signals, os.Interrupt, syscall.SIGTERM)
+	go func() {
+		received := <-signals
+		signal.Stop(signals)
+		if received == os.Interrupt {
+			cancel(launch.ErrInterrupted)
+		}
+		cancel(errors.New(received.String()))
+	}()
+	return ctx
+}
+
+// execute runs a command line and returns its exit status.
+func execute(ctx context.Context, args []string, stdout, stderr io.Writer) int {
+	root := rootCommand()
+	root.SetArgs(args)
+	root.SetOut(stdout)
+	root.SetErr(stderr)
+	err := root.ExecuteContext(ctx)
+	if err == nil {
+		return 0
+	}
+	if errors.Is(err, context.Canceled) && ctx.Err() != nil {
+		err = context.Cause(ctx)
+	}
+	err = explain(err)
+	fmt.Fprintln(stderr, "pitcrew:", err)
+	if fault.IsInput(err) {
+		return exitBadInput
+	}
+	return exitFailure
+}
+
+// explain rewords an error from a call to the coordinator.
+func explain(err error) error {
+	call, ok := errors.AsType[*connect.Error](err)
+	if !ok {
+		return err
+	}
+	if !connect.IsWireError(call) {
+		return fmt.Errorf("no answer from a coordinator (%s); check --server, and that one is running", call.Message())
+	}
+	switch call.Code() {
+	case connect.CodeInvalidArgument, connect.CodeNotFound, connect.CodeAlreadyExists:
+		return fault.Input(errors.New(call.Message()))
+	}
+	return errors.New(call.Message())
+}

@@ -1,0 +1,29 @@
+package main
+
+import (
+	"github.com/spf13/cobra"
+
+	"pitcrew/internal/daemon"
+	"pitcrew/internal/launch"
+)
+
+func workersCommand() *cobra.Command {
+	var flags launcherFlags
+	command := &cobra.Command{
+		Use:     "workers",
+		Short:   "List a cluster's workers and what they are running",
+		Example: "  pitcrew workers --server http://" + daemon.APIAddress,
+		Args:    usageArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			l := flags.launcher(cmd)
+			workers, err := l.Remote.Workers(cmd.Context())
+			if err != nil {
+				return err
+			}
+			return l.Print(launch.WorkersReport(workers))
+		},
+	}
+	flags.declareServer(command.Flags(), "http://"+daemon.APIAddress)
+	flags.declareJSON(command.Flags())
+	return command
+}

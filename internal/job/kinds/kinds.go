@@ -1,0 +1,11 @@
+// Package kinds lists the kinds of job that pitcrew runs.
+package kinds
+
+import (
+	"pitcrew/internal/job"
+)
+
+// All is every kind. To add one, write its package, give it a field in the message Job, and list it here.
+func All() job.Catalog {
+	return job.Catalog{}
+}
