@@ -1,0 +1,113 @@
+package search
+
+import (
+	"cmp"
+	"context"
+	"math/rand/v2"
+	"sync"
+	"sync/atomic"
+
+	"pitcrew/pkg/mine/blockmodel"
+)
+
+// Heuristic is a way for a population of pits to improve: [Genetic], [Ants] or [Swarm].
+type Heuristic interface {
+	// generation makes an island's next members from its present ones, of which there are none at first.
+	generation(ctx context.Context, c *crew, best scored, members []scored) []scored
+}
+
+// Island is a population between two calls of [Advance]. The zero Island is one not yet founded.
+type Island struct {
+	// Best is the best pit that the island has seen.
+	Best blockmodel.Pit
+	// Members are what its heuristic remembers. They mean nothing to another.
+	Members []blockmodel.Pit
+}
+
+// Run says how to advance an island.
+type Run struct {
+	Seed        uint64
+	Generations int
+	// Migrants are pits from other islands.
+	Migrants []blockmodel.Pit
+	// Threads says how many threads the next generation may use; nil means one. The outcome does not
+	// depend on it.
+	Threads func() int
+}
+
+// Advance takes an island through some generations, and says how many it began. The outcome is a
+// function of the arguments alone, unless the context ends: that is no error, and the island is
+// returned as it then stands. Every pit given must obey the slopes.
+func Advance(ctx context.Context, t *Terrain, h Heuristic, island Island, run Run) (Island, int, error) {
+	if t.needs != nil {
+		return Island{}, 0, ErrNoGeometry
+	}
+	c := &crew{Terrain: t, threads: run.Threads, seeds: rand.NewPCG(run.Seed, 0)}
+	members := make([]scored, len(island.Members))
+	for i, pit := range island.Members {
+		members[i] = scored{pit, t.Value(pit)}
+	}
+	best := newSurface(t)
+	if island.Best != nil {
+		best.load(island.Best, t.Value(island.Best))
+	}
+	for _, migrant := range run.Migrants {
+		best.graft(migrant)
+	}
+
+	begun := 0
+	for ; begun < run.Generations && ctx.Err() == nil; begun++ {
+		members = h.generation(ctx, c, best.scored(), members)
+		for _, member := range members {
+			best.graft(member.pit)
+		}
+	}
+
+	best.trim()
+	island = Island{Best: best.pit()}
+	for _, member := range members {
+		island.Members = append(island.Members, member.pit)
+	}
+	return island, begun, nil
+}
+
+// scored is a pit with its value. The pit is never changed, so copies may share it.
+type scored struct {
+	pit   blockmodel.Pit
+	value int64
+}
+
+func (s *surface) scored() scored { return scored{s.pit(), s.value} }
+
+func byValue(a, b scored) int { return cmp.Compare(a.value, b.value) }
+
+// crew is the threads of one island, each with a surface to work on.
+type crew struct {
+	*Terrain
+	threads  func() int
+	seeds    *rand.PCG
+	surfaces []*surface
+}
+
+// each does n pieces of work side by side. A piece must load the surface it is lent before using it.
+// Its random numbers do not depend on the thread that it falls to.
+func (c *crew) each(n int, work func(i int, s *surface, random *rand.Rand)) {
+	threads := 1
+	if c.threads != nil {
+		threads = max(1, min(n, c.threads()))
+	}
+	for len(c.surfaces) < threads {
+		c.surfaces = append(c.surfaces, newSurface(c.Terrain))
+	}
+	seed := c.seeds.Uint64()
+	var taken atomic.Int64
+	var group sync.WaitGroup
+	for _, s := range c.surfaces[:threads] {
+		group.Go(func() {
+			for i := int(taken.Add(1)) - 1; i < n; i = int(taken.Add(1)) - 1 {
+				work(i, s, rand.New(rand.NewPCG(seed, rand.NewPCG(seed, uint64(i)).Uint64())))
+			}
+		})
+	}
+	group.Wait()
+}

@@ -1,0 +1,170 @@
+// Package search finds pits without proving them optimal: by floating cones, by dynamic programming
+// on sections, by widening a given floor, and by populations that evolve on islands. None of them
+// calls an exact solver; those are in package closure.
+//
+// All work on the pit's surface, the depth of each column, and change it only by moves that keep the
+// slopes. A search that is stopped early therefore still holds a pit that can be mined.
+package search
+
+import (
+	"errors"
+	"iter"
+
+	"pitcrew/pkg/mine/blockmodel"
+	"pitcrew/pkg/mine/slope"
+)
+
+// ErrNoGeometry is returned by a method that needs a grid, for blocks related by explicit arcs.
+var ErrNoGeometry = errors.New("blocks related by explicit arcs have no depth surface")
+
+// Terrain is a model laid out for searching. It never changes, so any number of searches may share it.
+//
+// Its columns are numbered on the grid's plan with a margin all round, wide enough that no offset
+// needs a bounds test. Depths count cells from the top, so the cell at depth 1 is on the top bench.
+type Terrain struct {
+	grid       blockmodel.Grid
+	precedence *slope.Precedence
+	// Column (x, y) has the number origin + x + y*stride, of size in all.
+	origin, stride, size int
+	// margin is the most columns that a step spans along either axis.
+	margin int
+	// worth[depth*size+column] is the value of a column down to a depth.
+	worth []int64
+	// deepestOre is, by column, the depth of the last cell of positive value, or 0.
+	deepestOre []int32
+
+	// On a grid: the steps of each slope zone and, if there are several, each cell's zone, laid out as worth.
+	steps [][]step
+	zones []uint8
+	// Without one: the arcs, and the same reversed.
+	needs, neededBy *slope.Arcs
+}
+
+// step is an offset of a pattern: a cell needs the one that is shift columns on and rise benches up.
+type step struct{ shift, rise int32 }
+
+// NewTerrain lays a model out. values sets dst[i] to the value of cell first+i; the absolute values
+// must sum to no more than 2^62.
+func NewTerrain(precedence *slope.Precedence, values func(dst []int64, first int)) *Terrain {
+	grid := precedence.Grid
+	t := &Terrain{grid: grid, precedence: precedence}
+	t.layOut(precedence.Patterns)
+	if precedence.Arcs != nil {
+		t.needs, t.neededBy = precedence.Arcs, reversed(precedence.Arcs)
+	}
+	if precedence.Zones != nil {
+		t.zones = make([]uint8, t.size*(grid.NZ+1))
+	}
+	t.worth, t.deepestOre = make([]int64, t.size*(grid.NZ+1)), make([]int32, t.size)
+	for depth := 1; depth <= grid.NZ; depth++ {
+		for y := range grid.NY {
+			first, at := grid.Cell(0, y, grid.NZ-depth), depth*t.size+int(t.column(0, y))
+			row := t.worth[at : at+grid.NX]
+			values(row, first)
+			for x, value := range row {
+				if value > 0 {
+					t.deepestOre[t.column(x, y)] = int32(depth)
+				}
+				row[x] += t.worth[at+x-t.size]
+			}
+			if t.zones != nil {
+				copy(t.zones[at:at+grid.NX], precedence.Zones[first:])
+			}
+		}
+	}
+	return t
+}
+
+// layOut sizes the margin, and turns offsets into steps. It leaves out those that cannot join two
+// columns of the grid.
+func (t *Terrain) layOut(patterns []slope.Pattern) {
+	joins := func(o slope.Offset) bool {
+		return (o.DX != 0 || o.DY != 0) && t.grid.Contains(abs(o.DX), abs(o.DY), o.DZ)
+	}
+	var marginX, marginY int
+	for _, pattern := range patterns {
+		for _, o := range pattern {
+			if joins(o) {
+				marginX, marginY = max(marginX, abs(o.DX)), max(marginY, abs(o.DY))
+			}
+		}
+	}
+	t.margin = max(marginX, marginY)
+	t.stride = t.grid.NX + marginX
+	t.origin = marginX + marginY*t.stride
+	t.size = 2*t.origin + t.grid.NY*t.stride
+
+	t.steps = make([][]step, len(patterns))
+	for zone, pattern := range patterns {
+		for _, o := range pattern {
+			if joins(o) {
+				t.steps[zone] = append(t.steps[zone], step{int32(o.DX + o.DY*t.stride), int32(o.DZ)})
+			}
+		}
+	}
+}
+
+func reversed(arcs *slope.Arcs) *slope.Arcs {
+	blocks := len(arcs.First) - 1
+	r := &slope.Arcs{First: make([]int32, blocks+1), Needs: make([]int32, len(arcs.Needs))}
+	for _, needed := range arcs.Needs {
+		r.First[needed]++
+	}
+	for block := range blocks {
+		r.First[block+1] += r.First[block]
+	}
+	for block := range int32(blocks) {
+		for _, needed := range arcsOf(arcs, block) {
+			r.First[needed]--
+			r.Needs[r.First[needed]] = block
+		}
+	}
+	return r
+}
+
+func arcsOf(arcs *slope.Arcs, block int32) []int32 {
+	return arcs.Needs[arcs.First[block]:arcs.First[block+1]]
+}
+
+// Value is the value of a pit on the terrain's grid.
+func (t *Terrain) Value(pit blockmodel.Pit) int64 {
+	var sum int64
+	for i, column := range t.columns() {
+		sum += t.worthTo(column, int32(pit[i]))
+	}
+	return sum
+}
+
+// columns yields each column's place in a [blockmodel.Pit], and its number here.
+func (t *Terrain) columns() iter.Seq2[int, int32] {
+	return func(yield func(int, int32) bool) {
+		for y := range t.grid.NY {
+			for x := range t.grid.NX {
+				if !yield(x+y*t.grid.NX, t.column(x, y)) {
+					return
+				}
+			}
+		}
+	}
+}
+
+func (t *Terrain) column(x, y int) int32 { return int32(t.origin + x + y*t.stride) }
+
+func (t *Terrain) locate(column int32) (x, y int) {
+	return (int(column) - t.origin) % t.stride, (int(column) - t.origin) / t.stride
+}
+
+func (t *Terrain) worthTo(column, depth int32) int64 { return t.worth[int(depth)*t.size+int(column)] }
+
+func (t *Terrain) cellValue(column, depth int32) int64 {
+	return t.worthTo(column, depth) - t.worthTo(column, depth-1)
+}
+
+func (t *Terrain) zoneAt(column, depth int32) uint8 {
+	if t.zones == nil {
+		return 0
+	}
+	return t.zones[int(depth)*t.size+int(column)]
+}
+
+func abs[N int | int32](n N) N { return max(n, -n) }
