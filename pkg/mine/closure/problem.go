@@ -19,6 +19,9 @@ type Problem struct {
 	// Inner and Outer, if set, are pits that obey the slopes, with Inner inside Outer. The answer is
 	// the best pit between them, and only the cells between them cost any work.
 	Inner, Outer blockmodel.Pit
+	// Guess, if set, is any depth for each column. [Pseudoflow] is quicker the nearer it is to the
+	// answer, and makes its own guess otherwise. The answer does not depend on it.
+	Guess blockmodel.Pit
 	// Threads is how many threads a solver may use; 0 means one. The answer does not depend on it.
 	Threads int
 }

@@ -1,0 +1,125 @@
+package closure
+
+import (
+	"context"
+	"math"
+	"sync"
+
+	"pitcrew/pkg/mine/blockmodel"
+	"pitcrew/pkg/mine/slope"
+)
+
+const (
+	// coarseness is how many cells, along each axis, make one cell of the model that a guess comes from.
+	coarseness = 2
+	// A guess pays only in a ring of so many cells, and so many benches thick on average.
+	guessCells, guessThickness = 4000, 4
+)
+
+func (l *lattice) worthGuessing(r ring) bool {
+	cells, columns := r.size()
+	return l.precedence.Arcs == nil && cells >= guessCells && cells >= guessThickness*columns
+}
+
+// coarsen merges cells, counting from the top. They keep their shape, so the patterns still apply.
+func (l *lattice) coarsen() (*lattice, error) {
+	shrink := func(n int) int { return (n + coarseness - 1) / coarseness }
+	grid := blockmodel.Grid{NX: shrink(l.grid.NX), NY: shrink(l.grid.NY), NZ: shrink(l.grid.NZ)}
+	coarse := &slope.Precedence{Grid: grid, Patterns: l.precedence.Patterns}
+	if l.precedence.Zones != nil {
+		coarse.Zones = make([]uint8, grid.Cells())
+		for cell := range coarse.Zones {
+			x, y, z := grid.Locate(cell)
+			coarse.Zones[cell] = l.precedence.Zones[l.grid.Cell(x*coarseness, y*coarseness, l.grid.NZ-1-(grid.NZ-1-z)*coarseness)]
+		}
+	}
+	return newLattice(coarse, l.periods)
+}
+
+// guess estimates the best pit in a ring, by solving a coarser model of it in the same way.
+func (l *lattice) guess(ctx context.Context, r ring, values valuer, threads int) (blockmodel.Pit, error) {
+	coarse, err := l.coarser()
+	if err != nil {
+		return nil, err
+	}
+	cover := l.cover(coarse, r)
+	sums := coarse.sums.take(func() []int64 { return make([]int64, coarse.periods*coarse.grid.Cells()) })
+	defer coarse.sums.put(sums)
+
+	threads = min(max(threads, 1), coarse.rows())
+	var summing sync.WaitGroup
+	for i := range threads {
+		summing.Go(func() {
+			l.sum(coarse, sums, r, cover, values, i*coarse.rows()/threads, (i+1)*coarse.rows()/threads)
+		})
+	}
+	summing.Wait()
+
+	pit, err := coarse.solve(ctx, cover, Listed(sums), nil, threads)
+	if err != nil {
+		return nil, err
+	}
+	return l.refine(coarse, pit), nil
+}
+
+// coarseRow is the row of the coarser lattice that a row lies in.
+func (l *lattice) coarseRow(coarse *lattice, row int) int {
+	return row/l.grid.NY*coarse.grid.NY + row%l.grid.NY/coarseness
+}
+
+// cover returns the coarse cells that hold any of a ring. Its pits may break the slopes, which can
+// only make the guess a little worse.
+func (l *lattice) cover(coarse *lattice, r ring) ring {
+	cover := ring{make(blockmodel.Pit, coarse.columns()), make(blockmodel.Pit, coarse.columns())}
+	for column := range cover.inner {
+		cover.inner[column] = math.MaxUint16
+	}
+	for row := range l.rows() {
+		start := l.coarseRow(coarse, row) * coarse.grid.NX
+		for x := range l.grid.NX {
+			fine, column := row*l.grid.NX+x, start+x/coarseness
+			cover.inner[column] = min(cover.inner[column], r.inner[fine]/coarseness)
+			cover.outer[column] = max(cover.outer[column], uint16((int(r.outer[fine])+coarseness-1)/coarseness))
+		}
+	}
+	return cover
+}
+
+// sum totals a ring's values in the coarse cells that cover it, for some of the coarse rows.
+func (l *lattice) sum(coarse *lattice, sums []int64, r, cover ring, values valuer, fromRow, toRow int) {
+	for run := range coarse.runs(cover, fromRow, toRow) {
+		clear(sums[run.cell:][:run.length])
+	}
+	fineRow := func(row int) int { return row/coarse.grid.NY*l.grid.NY + row%coarse.grid.NY*coarseness }
+	buffer := make([]int64, maxRun)
+	for run := range l.runs(r, fineRow(fromRow), fineRow(toRow)) {
+		values(buffer[:run.length], run.cell)
+		start, _ := coarse.rowStart(l.coarseRow(coarse, run.row), (run.depth+coarseness-1)/coarseness)
+		for i, value := range buffer[:run.length] {
+			sums[start+(run.x+i)/coarseness] += value
+		}
+	}
+}
+
+// refine interpolates a coarse pit's floor between the centres of its columns.
+func (l *lattice) refine(coarse *lattice, pit blockmodel.Pit) blockmodel.Pit {
+	between := func(fine, n int) (near, far int, share float64) {
+		at := min(max((float64(fine)+0.5)/coarseness-0.5, 0), float64(n-1))
+		return int(at), min(int(at)+1, n-1), at - math.Floor(at)
+	}
+	fine := make(blockmodel.Pit, l.columns())
+	floor := make([]float64, coarse.grid.NX)
+	for row := range l.rows() {
+		period := pit[row/l.grid.NY*coarse.grid.Columns():]
+		south, north, share := between(row%l.grid.NY, coarse.grid.NY)
+		for x := range floor {
+			floor[x] = (1-share)*float64(period[south*len(floor)+x]) + share*float64(period[north*len(floor)+x])
+		}
+		for x := range l.grid.NX {
+			west, east, share := between(x, len(floor))
+			depth := math.Round(coarseness * ((1-share)*floor[west] + share*floor[east]))
+			fine[row*l.grid.NX+x] = uint16(min(depth, float64(l.grid.NZ)))
+		}
+	}
+	return fine
+}

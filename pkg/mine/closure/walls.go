@@ -1,0 +1,144 @@
+package closure
+
+import (
+	"slices"
+
+	"pitcrew/pkg/mine/blockmodel"
+	"pitcrew/pkg/mine/slope"
+)
+
+// layBack deepens a pit, in place, as little as will make it obey the slopes. It must hold sound, a
+// pit that does; only the columns that differ from that cost any work.
+func (l *lattice) layBack(pit, sound blockmodel.Pit) {
+	n := l.grid.Columns()
+	for start := 0; start < len(pit); start += n {
+		now := pit[start:][:n]
+		if start > 0 {
+			for column, earlier := range pit[start-n:][:n] {
+				now[column] = max(now[column], earlier)
+			}
+		}
+		if l.precedence.Arcs != nil {
+			addNeeded(l.precedence.Arcs, now, sound[start:][:n])
+		} else {
+			spread(l.grid, now, sound[start:][:n], l.precedence.Patterns, l.precedence.Zones)
+		}
+	}
+}
+
+func addNeeded(explicit *slope.Arcs, pit, sound blockmodel.Pit) {
+	var added []int32
+	for block := range pit {
+		if pit[block] > sound[block] {
+			added = append(added, int32(block))
+		}
+	}
+	for i := 0; i < len(added); i++ {
+		for _, needed := range explicit.Needs[explicit.First[added[i]]:explicit.First[added[i]+1]] {
+			if pit[needed] == 0 {
+				pit[needed], added = 1, append(added, needed)
+			}
+		}
+	}
+}
+
+// spread is layBack on a grid. It takes the deepest columns first, so each is taken once.
+func spread(grid blockmodel.Grid, pit, sound blockmodel.Pit, patterns []slope.Pattern, zones []uint8) {
+	byDepth := make([][]int32, grid.NZ+1)
+	for column, depth := range pit {
+		if depth > sound[column] {
+			byDepth[depth] = append(byDepth[depth], int32(column))
+		}
+	}
+	require := func(column, depth int, pattern slope.Pattern) {
+		y, x := divide(column, grid.NX)
+		for _, o := range pattern {
+			needed, other := depth-o.DZ, column+o.DX+o.DY*grid.NX
+			if uint(x+o.DX) < uint(grid.NX) && uint(y+o.DY) < uint(grid.NY) && needed > int(pit[other]) {
+				pit[other], byDepth[needed] = uint16(needed), append(byDepth[needed], int32(other))
+			}
+		}
+	}
+	for floor := grid.NZ; floor > 0; floor-- {
+		for _, c := range byDepth[floor] {
+			column := int(c)
+			switch {
+			case int(pit[column]) != floor: // deepened since, and taken then
+			case zones == nil:
+				require(column, floor, patterns[0])
+			default:
+				// Of cells in one zone, one above another, the lowest needs the most.
+				for depth, below := floor, -1; depth > int(sound[column]); depth-- {
+					if zone := int(zones[column+(grid.NZ-depth)*len(pit)]); zone != below {
+						require(column, depth, patterns[zone])
+						below = zone
+					}
+				}
+			}
+		}
+	}
+}
+
+// sky returns the largest pit in a ring that adds only cells worth nothing, at any of the given
+// values, to the inner pit: in practice, the air. Mining it is free, so solvers can leave it out.
+func (l *lattice) sky(r ring, values ...valuer) blockmodel.Pit {
+	if l.precedence.Arcs != nil || l.periods > 1 {
+		return r.inner
+	}
+	// Seen upside down, what lies under the sky is a pit too, and the smallest one is wanted.
+	ground := make(blockmodel.Pit, len(r.inner))
+	buffer := make([]int64, l.grid.NX)
+	for row := range l.rows() {
+		l.findGround(r, row, ground[row*l.grid.NX:][:l.grid.NX], buffer, values)
+	}
+	mirrored := make(slope.Pattern, len(l.offsets))
+	for i, o := range l.offsets {
+		mirrored[i] = slope.Offset{DX: -o.DX, DY: -o.DY, DZ: o.DZ}
+	}
+	spread(l.grid, ground, l.grid.EmptyPit(), []slope.Pattern{mirrored}, nil)
+
+	sky := slices.Clone(r.inner)
+	for column, height := range ground {
+		sky[column] = max(sky[column], uint16(l.grid.NZ)-height)
+	}
+	return sky
+}
+
+// findGround sets the height, in each column of a row, of the first cell under the inner pit that has
+// a value or is outside the ring.
+func (l *lattice) findGround(r ring, row int, heights []uint16, buffer []int64, values []valuer) {
+	nx, nz := l.grid.NX, l.grid.NZ
+	inner, outer := r.inner[row*nx:][:nx], r.outer[row*nx:][:nx]
+	// Columns outside [left, right) are settled.
+	left, right := 0, nx
+	for depth := 1; depth <= nz && left < right; depth++ {
+		cell, _ := l.rowStart(row, depth)
+		for _, read := range values {
+			read(buffer[left:right], cell+left)
+			for x := left; x < right; x++ {
+				if heights[x] == 0 && depth > int(inner[x]) && (buffer[x] != 0 || depth > int(outer[x])) {
+					heights[x] = uint16(nz - depth + 1)
+				}
+			}
+		}
+		for left < right && heights[left] > 0 {
+			left++
+		}
+		for left < right && heights[right-1] > 0 {
+			right--
+		}
+	}
+}
+
+// dropSky turns a pit that holds all the sky into the smallest of the same value. The result holds
+// sound, a pit that obeys the slopes and lies within it.
+func (l *lattice) dropSky(pit, sky, sound blockmodel.Pit) blockmodel.Pit {
+	bare := slices.Clone(sound)
+	for column, depth := range pit {
+		if depth > sky[column] {
+			bare[column] = depth
+		}
+	}
+	l.layBack(bare, sound)
+	return bare
+}
