@@ -149,86 +149,6 @@ func (x *File) GetParts() [][]byte {
 	return nil
 }
 
-// Progress is how far a job has come.
-type Progress struct {
-	state protoimpl.MessageState `protogen:"open.v1"`
-	// Work done, and work in all, in units. The total is 0 when it is not known.
-	Done  int64 `protobuf:"varint,1,opt,name=done,proto3" json:"done,omitempty"`
-	Total int64 `protobuf:"varint,2,opt,name=total,proto3" json:"total,omitempty"`
-	// What is counted, in the plural: "shells", "iterations".
-	Unit string `protobuf:"bytes,3,opt,name=unit,proto3" json:"unit,omitempty"`
-	// The objective of the best answer so far, and a bound on that of any answer.
-	Best          *float64 `protobuf:"fixed64,4,opt,name=best,proto3,oneof" json:"best,omitempty"`
-	Bound         *float64 `protobuf:"fixed64,5,opt,name=bound,proto3,oneof" json:"bound,omitempty"`
-	unknownFields protoimpl.UnknownFields
-	sizeCache     protoimpl.SizeCache
-}
-
-func (x *Progress) Reset() {
-	*x = Progress{}
-	mi := &file_pitcrew_v1_job_proto_msgTypes[2]
-	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
-	ms.StoreMessageInfo(mi)
-}
-
-func (x *Progress) String() string {
-	return protoimpl.X.MessageStringOf(x)
-}
-
-func (*Progress) ProtoMessage() {}
-
-func (x *Progress) ProtoReflect() protoreflect.Message {
-	mi := &file_pitcrew_v1_job_proto_msgTypes[2]
-	if x != nil {
-		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
-		if ms.LoadMessageInfo() == nil {
-			ms.StoreMessageInfo(mi)
-		}
-		return ms
-	}
-	return mi.MessageOf(x)
-}
-
-// Deprecated: Use Progress.ProtoReflect.Descriptor instead.
-func (*Progress) Descriptor() ([]byte, []int) {
-	return file_pitcrew_v1_job_proto_rawDescGZIP(), []int{2}
-}
-
-func (x *Progress) GetDone() int64 {
-	if x != nil {
-		return x.Done
-	}
-	return 0
-}
-
-func (x *Progress) GetTotal() int64 {
-	if x != nil {
-		return x.Total
-	}
-	return 0
-}
-
-func (x *Progress) GetUnit() string {
-	if x != nil {
-		return x.Unit
-	}
-	return ""
-}
-
-func (x *Progress) GetBest() float64 {
-	if x != nil && x.Best != nil {
-		return *x.Best
-	}
-	return 0
-}
-
-func (x *Progress) GetBound() float64 {
-	if x != nil && x.Bound != nil {
-		return *x.Bound
-	}
-	return 0
-}
-
 var File_pitcrew_v1_job_proto protoreflect.FileDescriptor
 
 const file_pitcrew_v1_job_proto_rawDesc = "" +
@@ -242,15 +162,7 @@ const file_pitcrew_v1_job_proto_rawDesc = "" +
 	"\x04File\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x12\n" +
 	"\x04size\x18\x02 \x01(\x03R\x04size\x12\x14\n" +
-	"\x05parts\x18\x03 \x03(\fR\x05parts\"\x8f\x01\n" +
-	"\bProgress\x12\x12\n" +
-	"\x04done\x18\x01 \x01(\x03R\x04done\x12\x14\n" +
-	"\x05total\x18\x02 \x01(\x03R\x05total\x12\x12\n" +
-	"\x04unit\x18\x03 \x01(\tR\x04unit\x12\x17\n" +
-	"\x04best\x18\x04 \x01(\x01H\x00R\x04best\x88\x01\x01\x12\x19\n" +
-	"\x05bound\x18\x05 \x01(\x01H\x01R\x05bound\x88\x01\x01B\a\n" +
-	"\x05_bestB\b\n" +
-	"\x06_boundB$Z\"pitcrew/proto/pitcrew/v1;pitcrewv1b\x06proto3"
+	"\x05parts\x18\x03 \x03(\fR\x05partsB$Z\"pitcrew/proto/pitcrew/v1;pitcrewv1b\x06proto3"
 
 var (
 	file_pitcrew_v1_job_proto_rawDescOnce sync.Once
@@ -264,11 +176,10 @@ func file_pitcrew_v1_job_proto_rawDescGZIP() []byte {
 	return file_pitcrew_v1_job_proto_rawDescData
 }
 
-var file_pitcrew_v1_job_proto_msgTypes = make([]protoimpl.MessageInfo, 3)
+var file_pitcrew_v1_job_proto_msgTypes = make([]protoimpl.MessageInfo, 2)
 var file_pitcrew_v1_job_proto_goTypes = []any{
-	(*Job)(nil),      // 0: pitcrew.v1.Job
-	(*File)(nil),     // 1: pitcrew.v1.File
-	(*Progress)(nil), // 2: pitcrew.v1.Progress
+	(*Job)(nil),  // 0: pitcrew.v1.Job
+	(*File)(nil), // 1: pitcrew.v1.File
 }
 var file_pitcrew_v1_job_proto_depIdxs = []int32{
 	0, // [0:0] is the sub-list for method output_type
@@ -283,14 +194,13 @@ func file_pitcrew_v1_job_proto_init() {
 	if File_pitcrew_v1_job_proto != nil {
 		return
 	}
-	file_pitcrew_v1_job_proto_msgTypes[2].OneofWrappers = []any{}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_pitcrew_v1_job_proto_rawDesc), len(file_pitcrew_v1_job_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   3,
+			NumMessages:   2,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

@@ -482,7 +482,7 @@ var File_pitcrew_v1_search_proto protoreflect.FileDescriptor
 const file_pitcrew_v1_search_proto_rawDesc = "" +
 	"\n" +
 	"\x17pitcrew/v1/search.proto\x12\n" +
-	"pitcrew.v1\x1a\x19google/protobuf/any.proto\x1a\x1egoogle/protobuf/duration.proto\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x14pitcrew/v1/job.proto\"k\n" +
+	"pitcrew.v1\x1a\x19google/protobuf/any.proto\x1a\x1egoogle/protobuf/duration.proto\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x19pitcrew/v1/progress.proto\"k\n" +
 	"\x06Search\x12\x12\n" +
 	"\x04seed\x18\x01 \x01(\x04R\x04seed\x12\x1e\n" +
 	"\n" +
@@ -581,7 +581,7 @@ func file_pitcrew_v1_search_proto_init() {
 	if File_pitcrew_v1_search_proto != nil {
 		return
 	}
-	file_pitcrew_v1_job_proto_init()
+	file_pitcrew_v1_progress_proto_init()
 	file_pitcrew_v1_search_proto_msgTypes[2].OneofWrappers = []any{}
 	type x struct{}
 	out := protoimpl.TypeBuilder{

@@ -484,7 +484,7 @@ var File_pitcrew_v1_status_proto protoreflect.FileDescriptor
 const file_pitcrew_v1_status_proto_rawDesc = "" +
 	"\n" +
 	"\x17pitcrew/v1/status.proto\x12\n" +
-	"pitcrew.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x14pitcrew/v1/job.proto\"\x91\x04\n" +
+	"pitcrew.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x19pitcrew/v1/progress.proto\"\x91\x04\n" +
 	"\tJobStatus\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\tR\x02id\x12\x12\n" +
 	"\x04name\x18\x02 \x01(\tR\x04name\x12\x12\n" +
@@ -575,7 +575,7 @@ func file_pitcrew_v1_status_proto_init() {
 	if File_pitcrew_v1_status_proto != nil {
 		return
 	}
-	file_pitcrew_v1_job_proto_init()
+	file_pitcrew_v1_progress_proto_init()
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{
