@@ -160,3 +160,10 @@ func (s *Source) number(cell []byte, column int) (float64, error) {
 func (s *Source) empty() error {
 	return fault.Inputf("%s holds no rows; check that it was saved whole", s.Name)
 }
+
+// Reopened is the same table, read from another copy of its file.
+func (s *Source) Reopened(file input.File) *Source {
+	again := *s
+	again.file = file
+	return &again
+}

@@ -64,3 +64,25 @@ func (p Pit) Within(outer Pit) bool {
 	}
 	return true
 }
+
+// Shells are pits on one grid, each within the next.
+type Shells []Pit
+
+// First returns the first shell that is at least so deep in a column, or len(s) if none is. It is
+// quickest when the guess is right, as the answer for a neighbouring cell usually is.
+func (s Shells) First(column int, depth uint16, guess int) int {
+	low, high := 0, len(s)
+	if guess < high && s[guess][column] < depth {
+		low = guess + 1
+	} else if high = guess; guess == 0 || s[guess-1][column] < depth {
+		return guess
+	}
+	for low < high {
+		if middle := (low + high) / 2; s[middle][column] < depth {
+			low = middle + 1
+		} else {
+			high = middle
+		}
+	}
+	return low
+}

@@ -1,0 +1,190 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"strconv"
+	"strings"
+
+	"github.com/spf13/pflag"
+	"google.golang.org/protobuf/proto"
+
+	"pitcrew/internal/job/deposit"
+	pb "pitcrew/proto/pitcrew/v1"
+)
+
+// modelFlags declares the flags that describe a block model, its economics and its slopes. The
+// function it returns gives what they say about a model's file.
+func modelFlags(flags *pflag.FlagSet) func(file string) deposit.Spec {
+	model, economics, element, slopes := &pb.Model{}, &pb.Economics{}, &pb.Element{}, &pb.Slopes{}
+	exclude, depth := &pb.Exclusion{}, &pb.DepthCost{}
+
+	flags.StringVar(&model.Value, "value", "", "the `column` of block values, in place of grades and economics")
+	flags.StringVar(&element.Grade, "grade", "", "the `column` of grades")
+	flags.StringVar(&element.GradeUnit, "grade-unit", "", "the grade's `unit`: %, g/t, ppm, oz/t and others (default %)")
+	figureFlag(flags, &element.Price, "price", "for a tonne of metal, or with a unit as in 3.80/lb or 2400/oz")
+	figureFlag(flags, &element.SellingCost, "selling-cost", "in the unit of the price")
+	figureFlag(flags, &element.Recovery, "recovery", "the fraction of the metal that is recovered (default 1)")
+	figureFlag(flags, &economics.MiningCost, "mining-cost", "for a tonne of rock")
+	flags.Float64Var(&depth.PerBench, "depth-cost", 0, "added to the mining cost for each bench below the top")
+	figureFlag(flags, &economics.ProcessingCost, "processing-cost", "for a tonne of feed")
+	figureFlag(flags, &economics.Dilution, "dilution", "barren rock that reaches the plant, as a fraction of the ore")
+	figureFlag(flags, &economics.OreLoss, "ore-loss", "the fraction of the ore that is mined as waste")
+	figureFlag(flags, &model.Density, "density", "tonnes in a cubic unit (default: a tonnes or density column)")
+	flags.StringVar(&model.Tonnes, "tonnes", "", "the `column` of each block's tonnes")
+	flags.StringVar(&model.OrePercent, "ore-percent", "", "the `column` of the percentage of a block that is ore, or none")
+
+	flags.Func("slope", "the overall `angle` in degrees, or AZIMUTH:ANGLE,... (default 45)", func(text string) error { return setSlope(slopes, text) })
+	flags.Func("benches", "the `number` of benches up that the slope's cone looks (default 8)", func(text string) error {
+		n, err := strconv.ParseInt(text, 10, 32)
+		if slopes.Benches = int32(n); err != nil || n < 1 {
+			return errors.New("give a whole number, 1 or more")
+		}
+		return nil
+	})
+	flags.StringVar(&slopes.Pattern, "pattern", "", "the `pattern` 1:5 or 1:9, in place of an angle")
+	flags.Func("slope-zones", "angles by zone, as `COLUMN:ZONE=ANGLE,...`", func(text string) error { return setZones(slopes, text) })
+	flags.StringVar(&model.Precedence, "precedence", "", "a MineLib .prec `file`, in place of slopes")
+	flags.Func("exclude", "leave the blocks that a `COLUMN[=VALUE,...]` marks unmined", func(text string) error {
+		column, values, listed := strings.Cut(text, "=")
+		if exclude.Column = column; listed {
+			exclude.Values = strings.Split(values, ",")
+		}
+		return nil
+	})
+	flags.StringVar(&exclude.Inside, "exclude-inside", "", "leave the blocks inside the outlines in a `file` unmined")
+	flags.StringVar(&exclude.Outside, "exclude-outside", "", "leave the blocks outside the outlines in a `file` unmined")
+
+	geometryFlags(flags, model)
+	return func(file string) deposit.Spec {
+		if proto.Size(element) > 0 {
+			economics.Elements = []*pb.Element{element}
+		}
+		model.File, model.Exclude, economics.DepthCost = file, unlessEmpty(exclude), unlessEmpty(depth)
+		return deposit.Spec{Model: model, Economics: unlessEmpty(economics), Slopes: unlessEmpty(slopes)}
+	}
+}
+
+func geometryFlags(flags *pflag.FlagSet, model *pb.Model) {
+	flags.StringVar(&model.Grid, "grid", "", "`NXxNYxNZ`, for a list of values: x fastest, lowest bench first")
+	flags.StringVar(&model.BlockSize, "block-size", "", "the block `size`, such as 10x10x5 (default: from the coordinates)")
+	flags.StringSliceVar(&model.Columns, "columns", nil, "`names` for the columns of a file without a header")
+	flags.StringSliceVar(&model.Coordinates, "coordinates", nil, "the `names` of the x, y and z columns, if unusual")
+	flags.BoolVar(&model.Indices, "indices", false, "the coordinates count blocks")
+	numbersFlag(flags, &model.Origin, "origin", "the `x,y,z` of the grid's lowest corner")
+	numberFlag(flags, &model.Rotation, "rotation", "the azimuth of the grid's y axis, in `degrees` clockwise from north")
+	choiceFlag(flags, &model.Position, "position", "where in a block its coordinates lie", "centre", "low", "high")
+	flags.BoolVar(&model.ZDown, "z-down", false, "levels or depths are counted downwards")
+	flags.StringVar(&model.Reblock, "reblock", "", "merge blocks into ones of this `size`")
+	flags.StringVar(&model.Topography, "topography", "", "a `file` of the ground surface: points, DXF or OBJ")
+	choiceFlag(flags, &model.Fill, "fill", "which absent cells are waste, not air", "none", "below", "all")
+	numberFlag(flags, &model.FillDensity, "fill-density", "the `density` of filled cells (default: the model's mean)")
+	numberFlag(flags, &model.FillValue, "fill-value", "with --value: the `value` of a filled cell or a missing entry")
+	flags.BoolVar(&model.DropBadRows, "drop-bad-rows", false, "leave out duplicate and off-lattice rows")
+	numbersFlag(flags, &model.Missing, "missing", "`numbers` that stand for a missing entry")
+	flags.StringVar(&model.Separator, "separator", "", "the `character` between cells, or tab or space")
+	choiceFlag(flags, &model.Decimal, "decimal", "the decimal mark", "point", "comma")
+	flags.StringVar(&model.Encoding, "encoding", "", "the file's code `page`, such as windows-1251")
+	flags.StringVar(&model.Sheet, "sheet", "", "the workbook's `sheet` (default: the first with a table)")
+}
+
+func unlessEmpty[M proto.Message](message M) (kept M) {
+	if proto.Size(message) > 0 {
+		return message
+	}
+	return kept
+}
+
+func parseNumber(text string) (float64, error) {
+	number, err := strconv.ParseFloat(strings.TrimSpace(text), 64)
+	if err != nil {
+		return 0, fmt.Errorf("%q is not a number; write it with a decimal point and no unit", text)
+	}
+	return number, nil
+}
+
+// figureFlag takes a number, a percentage, or the name of a column.
+func figureFlag(flags *pflag.FlagSet, figure **pb.Figure, name, usage string) {
+	flags.Func(name, "a `number` or column: "+usage, func(text string) error {
+		digits, percent := strings.CutSuffix(text, "%")
+		number, err := parseNumber(digits)
+		switch {
+		case err != nil && strings.Trim(digits, "0123456789.,- ") == "":
+			return err
+		case err != nil:
+			*figure = &pb.Figure{Column: text}
+		case percent:
+			*figure = &pb.Figure{Constant: new(number / 100)}
+		default:
+			*figure = &pb.Figure{Constant: &number}
+		}
+		return nil
+	})
+}
+
+func numberFlag(flags *pflag.FlagSet, field **float64, name, usage string) {
+	flags.Func(name, usage, func(text string) error {
+		number, err := parseNumber(text)
+		*field = &number
+		return err
+	})
+}
+
+func numbersFlag(flags *pflag.FlagSet, field *[]float64, name, usage string) {
+	flags.Func(name, usage, func(text string) error {
+		for part := range strings.SplitSeq(text, ",") {
+			number, err := parseNumber(part)
+			if err != nil {
+				return err
+			}
+			*field = append(*field, number)
+		}
+		return nil
+	})
+}
+
+// choiceFlag sets an enum whose values from 1 on have the given names.
+func choiceFlag[E ~int32](flags *pflag.FlagSet, field *E, name, usage string, choices ...string) {
+	flags.Func(name, usage+": `"+strings.Join(choices, "|")+"`", func(text string) error {
+		for i, choice := range choices {
+			if strings.EqualFold(text, choice) {
+				*field = E(i + 1)
+				return nil
+			}
+		}
+		return errors.New("choose from " + strings.Join(choices, ", "))
+	})
+}
+
+func setSlope(slopes *pb.Slopes, text string) error {
+	slopes.Angle, slopes.Walls = nil, nil
+	if !strings.Contains(text, ":") {
+		angle, err := parseNumber(text)
+		slopes.Angle = &angle
+		return err
+	}
+	for wall := range strings.SplitSeq(text, ",") {
+		azimuthText, angleText, _ := strings.Cut(wall, ":")
+		azimuth, azimuthErr := parseNumber(azimuthText)
+		angle, angleErr := parseNumber(angleText)
+		if azimuthErr != nil || angleErr != nil {
+			return fmt.Errorf("%q is not AZIMUTH:ANGLE; write walls as in 0:45,90:40,180:50", wall)
+		}
+		slopes.Walls = append(slopes.Walls, &pb.Wall{Azimuth: azimuth, Angle: angle})
+	}
+	return nil
+}
+
+func setZones(slopes *pb.Slopes, text string) error {
+	slopes.ZoneColumn, text, _ = strings.Cut(text, ":")
+	slopes.Zones = map[string]*pb.SlopeZone{}
+	for zone := range strings.SplitSeq(text, ",") {
+		name, angleText, _ := strings.Cut(zone, "=")
+		angle, err := parseNumber(angleText)
+		if err != nil || slopes.Zones[name] != nil {
+			return errors.New("give each zone one angle, as in rock:oxide=38,fresh=48")
+		}
+		slopes.Zones[name] = &pb.SlopeZone{Angle: &angle}
+	}
+	return nil
+}

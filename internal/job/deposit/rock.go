@@ -1,0 +1,220 @@
+package deposit
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"pitcrew/internal/fault"
+	"pitcrew/internal/format/blocks"
+	"pitcrew/internal/format/input"
+	"pitcrew/internal/job"
+	"pitcrew/pkg/mine/blockmodel"
+	"pitcrew/pkg/mine/slope"
+	pb "pitcrew/proto/pitcrew/v1"
+)
+
+// Rock is a model as it was read, before any economics or slopes. Scenarios share one.
+type Rock struct {
+	// Name is the model's file.
+	Name string
+	Grid blockmodel.Grid
+	// Blocks is nil for a MineLib .upit.
+	Blocks *blocks.Model
+	// TonnesFrom says where tonnes come from, and is "" if there are none.
+	TonnesFrom string
+	Warnings   []string
+
+	model            *pb.Model
+	tonnes, oreShare *blockmodel.Attribute
+	values           *blockmodel.Attribute // of a .upit
+	arcs             *slope.Arcs
+	excluded         blockmodel.Pit // how deep each column can go before it meets an excluded block
+}
+
+// LoadRock reads a model once, with every column that any of the prepared specs needs. The specs may
+// differ in economics, slopes and value column.
+func LoadRock(ctx context.Context, files job.Files, threads int, specs ...Spec) (*Rock, error) {
+	m := specs[0].Model
+	r := &Rock{Name: m.GetFile(), model: m}
+	if specs[0].isUPIT() {
+		return r, r.loadUPIT(ctx, files, m)
+	}
+	file, err := specs[0].open(ctx, files)
+	if err != nil {
+		return nil, err
+	}
+	w := wants{file: file}
+	w.rock(m)
+	for _, spec := range specs {
+		w.study(spec)
+	}
+	if w.err != nil {
+		return nil, w.err
+	}
+	return r, r.read(ctx, files, m, w, threads)
+}
+
+func (s Spec) open(ctx context.Context, files job.Files) (*blocks.File, error) {
+	options, err := s.fileOptions()
+	if err != nil {
+		return nil, err
+	}
+	return blocks.Open(ctx, input.Named(files, s.Model.GetFile()), options)
+}
+
+func (r *Rock) read(ctx context.Context, files job.Files, m *pb.Model, w wants, threads int) (err error) {
+	if r.Blocks, err = w.file.Read(ctx, w.Wanted, threads); err != nil {
+		return err
+	}
+	if m.GetPrecedence() == "" {
+		err = r.shape(ctx, files, m)
+	}
+	r.Grid, r.Warnings = r.Blocks.Grid, slices.Concat(r.Blocks.Warnings, r.Warnings)
+	if m.GetPrecedence() != "" {
+		err = cmp.Or(r.checkIDs(), r.loadArcs(ctx, files, m))
+	}
+	if err != nil {
+		return err
+	}
+	if err := r.weigh(m); err != nil {
+		return err
+	}
+	return r.findOreShare(m)
+}
+
+// checkIDs makes sure that rows are in the order that a .prec file numbers them in.
+func (r *Rock) checkIDs() error {
+	if column, ok := r.Blocks.Find("id"); ok {
+		ids := r.Blocks.Numbers(column)
+		if misplaced := r.Blocks.Rows(func(parcel int) bool { return ids.At(parcel) != float64(parcel) }); misplaced.Count > 0 {
+			return fault.Inputf("%s has %v out of the order that arcs count them in; sort the rows by id, from 0", r.Name, misplaced)
+		}
+	}
+	return nil
+}
+
+// Bytes is about how much memory the rock holds.
+func (r *Rock) Bytes() int64 {
+	var size int64
+	if r.arcs != nil {
+		size = 4 * int64(len(r.arcs.First)+cap(r.arcs.Needs))
+	}
+	if r.Blocks == nil {
+		return size + r.values.Bytes()
+	}
+	if r.tonnes != nil {
+		size += r.tonnes.Bytes()
+	}
+	return size + r.Blocks.Bytes()
+}
+
+// HasGeometry reports whether the blocks have places, which those related by a .prec file do not.
+func (r *Rock) HasGeometry() bool { return r.arcs == nil }
+
+func (r *Rock) warnf(format string, args ...any) {
+	r.Warnings = append(r.Warnings, fmt.Sprintf(format, args...))
+}
+
+// wants collects the columns that specs name, and the first that the file lacks.
+type wants struct {
+	file *blocks.File
+	blocks.Wanted
+	err error
+}
+
+func (w *wants) add(list *[]int, name string) {
+	if name == "" || w.err != nil {
+		return
+	}
+	var column int
+	if column, w.err = w.file.Require(name); w.err == nil {
+		*list = append(*list, column)
+	}
+}
+
+func (w *wants) figure(f *pb.Figure) {
+	if len(f.GetTable()) > 0 {
+		w.add(&w.Labels, f.GetColumn())
+	} else {
+		w.add(&w.Numbers, f.GetColumn())
+	}
+}
+
+func (w *wants) rock(m *pb.Model) {
+	tonnes, density := weightSource(w.file, m)
+	w.add(&w.Numbers, tonnes)
+	w.figure(density)
+	w.add(&w.Numbers, orePercentColumn(w.file, m))
+	w.add(&w.Labels, m.GetExclude().GetColumn())
+	if _, ok := w.file.Find("id"); ok && m.GetPrecedence() != "" {
+		w.add(&w.Numbers, "id")
+	}
+}
+
+func (w *wants) study(s Spec) {
+	w.add(&w.Labels, s.Slopes.GetZoneColumn())
+	if isEmpty(s.Economics) {
+		name := cmp.Or(s.Model.GetValue(), w.file.ValueColumn())
+		if w.add(&w.Numbers, name); name == "" && w.err == nil {
+			w.err = fault.Inputf("%s has no column that is plainly a value, only %s; name one with --value, "+
+				"or give --grade, --price, --mining-cost and --processing-cost", w.file.Name, w.file.ColumnList())
+		}
+		return
+	}
+	for _, element := range s.Economics.GetElements() {
+		if w.add(&w.Numbers, element.GetGrade()); w.err != nil {
+			return
+		}
+		if role := w.file.Role(w.Numbers[len(w.Numbers)-1]); role != "" {
+			w.err = fault.Inputf("%s: column %s is the blocks' %s, and not a grade; its columns are %s", w.file.Name, element.GetGrade(), role, w.file.ColumnList())
+		}
+	}
+	for _, f := range figuresOf(s.Economics) {
+		w.figure(f.Figure)
+	}
+}
+
+// column is a column that was wanted as numbers.
+func (r *Rock) column(name string) *blockmodel.Attribute {
+	column, _ := r.Blocks.Find(name)
+	return r.Blocks.Numbers(column)
+}
+
+func (r *Rock) labels(name string) *blocks.Labels {
+	column, _ := r.Blocks.Find(name)
+	return r.Blocks.Labels(column)
+}
+
+// nonNegative treats a negative number, such as -99 or -1e30, as missing.
+func nonNegative(number float64) float64 {
+	if number < 0 {
+		return math.NaN()
+	}
+	return number
+}
+
+// missingRows finds the rows that lack an attribute.
+func (r *Rock) missingRows(a *blockmodel.Attribute) blocks.Finding {
+	if !r.anyMissing(a, r.Blocks.IsListed) {
+		return blocks.Finding{}
+	}
+	return r.Blocks.Rows(func(parcel int) bool { return math.IsNaN(a.At(parcel)) })
+}
+
+// anyMissing reports whether an attribute is missing for any parcel that matters.
+func (r *Rock) anyMissing(a *blockmodel.Attribute, matters func(parcel int) bool) bool {
+	var run [256]float64
+	for first, n := 0, r.Blocks.Parcels(); first < n; first += len(run) {
+		part := run[:min(len(run), n-first)]
+		a.Read(part, first)
+		for i, number := range part {
+			if math.IsNaN(number) && matters(first+i) {
+				return true
+			}
+		}
+	}
+	return false
+}

@@ -1,0 +1,273 @@
+package economics
+
+import (
+	"context"
+	"errors"
+	"math"
+	"sync"
+
+	"pitcrew/internal/parallel"
+)
+
+const (
+	// budget is what the sizes of all values may sum to. It is half of what the solvers allow; the rest
+	// is for rounding, and for the cells outside the limit.
+	budget = 1 << 61
+	// Below exactTies the few roundings in a value stay far from half a unit, so values that are equal
+	// as decimals are equal as integers. Below exactWholes a float64 still holds every integer.
+	exactTies, exactWholes = 2e14, 1 << 53
+	// surveyLength is the parcels summed as one piece, which fixes the order of additions.
+	surveyLength = 1 << 16
+)
+
+// Valuation gives a model's values as integers. It is safe for concurrent use.
+type Valuation struct {
+	terms *Terms
+	formula
+	exponent int
+	scale    float64
+	floor    float64 // the least value, scaled
+	sheets   sync.Pool
+}
+
+// NewValuation chooses a scale that serves every revenue factor up to the highest, and at least to 1.
+//
+// The scale is the largest power of ten at which no sum can overflow and ties stay exact. A parcel
+// that loses more than all others together can gain, such as a penalty of -5e19, is given a loss just
+// beyond that total, which changes no optimal pit.
+func NewValuation(ctx context.Context, terms *Terms, highest float64, threads int) (*Valuation, error) {
+	v := &Valuation{terms: terms, formula: newFormula(terms)}
+	v.sheets.New = func() any { return v.newSheet() }
+	highest = max(highest, 1)
+	hopeless := math.Inf(1)
+	s, err := v.survey(ctx, highest, hopeless, threads)
+	if err == nil && s.gains > 0 && s.worstLoss > s.gains {
+		hopeless = s.gains * (1 + 1e-6)
+		s, err = v.survey(ctx, highest, hopeless, threads)
+	}
+	if err != nil {
+		return nil, err
+	}
+	if !(s.turnover < 1e300) {
+		return nil, errors.New("the values are too large to add up; check the units of prices, grades and tonnes")
+	}
+	precise := max(exponentFor(exactTies, s.largest), min(exponentFor(exactWholes, s.largest), 2), 0)
+	v.exponent = min(precise, exponentFor(budget, s.turnover))
+	v.scale = math.Pow10(v.exponent)
+	v.floor = -math.Ceil(hopeless*v.scale) - float64(s.gainers)
+	return v, nil
+}
+
+// exponentFor is the greatest e, up to the last exact power of ten, with amount × 10^e within a limit.
+func exponentFor(limit, amount float64) int {
+	e := 22
+	for amount*math.Pow10(e) > limit {
+		e--
+	}
+	return e
+}
+
+// Scale is how many units of [Valuation.Values] make one of money.
+func (v *Valuation) Scale() float64 { return v.scale }
+
+// Money turns a sum of values into money.
+func (v *Valuation) Money(sum int64) float64 { return v.moneyAt(0, -sum, 0) }
+
+// survey sums up the sizes of a model's values.
+type survey struct {
+	gains, worstLoss, turnover, largest float64
+	gainers                             int
+}
+
+func (v *Valuation) survey(ctx context.Context, factor, hopeless float64, threads int) (survey, error) {
+	parcels := v.terms.parcel(v.terms.Grid.Cells())
+	pieces := make([]survey, (parcels+surveyLength-1)/surveyLength)
+	err := parallel.Each(ctx, threads, len(pieces), func(piece int) error {
+		sheet := v.sheets.Get().(*sheet)
+		defer v.sheets.Put(sheet)
+		var s survey
+		for first, end := piece*surveyLength, min((piece+1)*surveyLength, parcels); first < end; first += runLength {
+			n := min(runLength, end-first)
+			if v.terms.Value != nil {
+				v.terms.Value.Read(sheet.spare[:n], first)
+				s = s.withValues(sheet.spare[:n], factor, hopeless)
+				continue
+			}
+			v.fill(sheet, first, n)
+			for i := range n {
+				_, value := sheet.choose(i, factor)
+				s = s.with(value, sheet.turnover(i, factor), hopeless)
+			}
+		}
+		pieces[piece] = s
+		return nil
+	})
+	var all survey
+	for _, s := range pieces {
+		all = survey{all.gains + s.gains, max(all.worstLoss, s.worstLoss), all.turnover + s.turnover, max(all.largest, s.largest), all.gainers + s.gainers}
+	}
+	return all, err
+}
+
+func (s survey) with(value, turnover, hopeless float64) survey {
+	if value > 0 {
+		s.gains, s.gainers = s.gains+float64(value), s.gainers+1
+	} else if -value > s.worstLoss {
+		s.worstLoss = -value
+	}
+	if -value > hopeless {
+		turnover = hopeless
+	} else if turnover > s.largest {
+		s.largest = turnover
+	}
+	s.turnover += float64(turnover)
+	return s
+}
+
+// withValues is [survey.with] for a run of a value column, kept in registers.
+func (s survey) withValues(values []float64, factor, hopeless float64) survey {
+	var gains, losses, best, worst, worstKept float64
+	for _, value := range values {
+		switch {
+		case value > 0:
+			gains += value
+			s.gainers++
+			if value > best {
+				best = value
+			}
+		case -value > hopeless:
+			losses, worst = losses+hopeless, max(worst, -value)
+		case value < 0:
+			if losses -= value; -value > worstKept {
+				worstKept = -value
+			}
+		}
+	}
+	gains = float64(gains * factor)
+	return survey{s.gains + gains, max(s.worstLoss, worst, worstKept), s.turnover + gains + losses, max(s.largest, best*factor, worstKept), s.gainers}
+}
+
+// At fixes the revenue factor of [Valuation.Values].
+func (v *Valuation) At(factor float64) func(dst []int64, first int) {
+	return func(dst []int64, first int) { v.Values(dst, first, factor) }
+}
+
+// Values sets dst[i] to the value of cell first+i. No value falls as the factor rises, and the sizes
+// of all of them sum to at most 2^62.
+func (v *Valuation) Values(dst []int64, first int, factor float64) {
+	if v.terms.First == nil {
+		v.parcelValues(dst, first, factor)
+	} else {
+		v.sumParcels(dst, v.terms.First[first:], factor)
+	}
+	if limit := v.terms.Limit; limit != nil {
+		grid := v.terms.Grid
+		// Whatever needs such a cell is outside the limit too, so any loss keeps it out of the pit.
+		barred := -int64(budget / 2 / grid.Cells())
+		column, depth := first%len(limit), grid.NZ-first/len(limit)
+		for i := range dst {
+			if int(limit[column]) < depth {
+				dst[i] = barred
+			}
+			if column++; column == len(limit) {
+				column, depth = 0, depth-1
+			}
+		}
+	}
+}
+
+func (v *Valuation) sumParcels(dst []int64, first []int32, factor float64) {
+	clear(dst)
+	var values [runLength]int64
+	cell := 0
+	for parcel, end := int(first[0]), int(first[len(dst)]); parcel < end; {
+		run := values[:min(runLength, end-parcel)]
+		v.parcelValues(run, parcel, factor)
+		for _, value := range run {
+			for int(first[cell+1]) <= parcel {
+				cell++
+			}
+			dst[cell] += value
+			parcel++
+		}
+	}
+}
+
+func (v *Valuation) parcelValues(dst []int64, first int, factor float64) {
+	for len(dst) > 0 {
+		n := min(len(dst), runLength)
+		switch {
+		case v.terms.Value != nil:
+			v.statedValues(dst[:n], first, factor)
+		case v.isOneMetal():
+			v.oneMetalValues(dst[:n], first, factor)
+		default:
+			v.anyValues(dst[:n], first, factor)
+		}
+		dst, first = dst[n:], first+n
+	}
+}
+
+// whole scales an amount of money to the nearest unit. A missing amount is 0.
+func (v *Valuation) whole(money float64) int64 {
+	scaled := money * v.scale
+	if scaled >= v.floor {
+		return int64(math.RoundToEven(scaled))
+	}
+	if scaled < v.floor {
+		return int64(v.floor)
+	}
+	return 0
+}
+
+func (v *Valuation) anyValues(dst []int64, first int, factor float64) {
+	s := v.sheets.Get().(*sheet)
+	defer v.sheets.Put(s)
+	v.fill(s, first, len(dst))
+	for i := range dst {
+		_, value := s.choose(i, factor)
+		dst[i] = v.whole(value)
+	}
+}
+
+// statedValues is anyValues, faster, for a value column.
+func (v *Valuation) statedValues(dst []int64, first int, factor float64) {
+	var values run
+	v.terms.Value.Read(values[:len(dst)], first)
+	for i, value := range values[:len(dst)] {
+		if value > 0 {
+			value *= factor
+		}
+		dst[i] = v.whole(value)
+	}
+}
+
+// isOneMetal reports whether only tonnes and one grade differ between blocks.
+func (f *formula) isOneMetal() bool {
+	return len(f.cost) == 1 && len(f.revenue[0]) == 1 && len(f.revenue[0][0].factors) == 1 &&
+		len(f.cost[0].factors)+len(f.mining.factors) == 0
+}
+
+// oneMetalValues is anyValues, faster, where isOneMetal holds.
+func (v *Valuation) oneMetalValues(dst []int64, first int, factor float64) {
+	var grades, tonnes run
+	v.revenue[0][0].factors[0].Read(grades[:len(dst)], first)
+	v.terms.Tonnes.Read(tonnes[:len(dst)], first)
+	price, cost, mining := v.revenue[0][0].constant, v.cost[0].constant, v.mining.constant
+	for i, grade := range grades[:len(dst)] {
+		value := -mining
+		if gain := float64(price*grade*factor) - cost; gain > 0 {
+			value += gain
+		}
+		dst[i] = v.whole(tonnes[i] * value)
+	}
+}
+
+// Destination returns the process that takes a parcel at the base price, or -1 for the dump, and the
+// parcel's value there. With a value column, a positive value counts as process 0.
+func (v *Valuation) Destination(parcel int) (process int, value float64) {
+	s := v.sheets.Get().(*sheet)
+	defer v.sheets.Put(s)
+	v.fill(s, parcel, 1)
+	return s.choose(0, 1)
+}
