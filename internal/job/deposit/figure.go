@@ -112,21 +112,11 @@ func (r *Rock) lookUp(f figure) (*blockmodel.Attribute, error) {
 		}
 	}
 	times := f.times()
-	found = found.Map(func(number float64) float64 {
+	return found.Map(func(number float64) float64 {
 		if math.IsNaN(number) {
 			number = otherwise
 		}
 		return number * times
-	})
-	if _, same := found.Constant(); same || f.Default == nil || r.Blocks.Listed == nil || f.name != "density" {
-		return found, nil
-	}
-	// A default density must not turn absent cells into rock.
-	return blockmodel.Computed(r.Blocks.Parcels(), func(parcel int) float64 {
-		if !r.Blocks.Listed[parcel] {
-			return math.NaN()
-		}
-		return found.At(parcel)
 	}), nil
 }
 

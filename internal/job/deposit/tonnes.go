@@ -63,16 +63,17 @@ func (r *Rock) weigh(m *pb.Model) (err error) {
 	if missing := r.missingRows(stated); missing.Count > 0 {
 		r.warnf("%s: %s is missing or negative in %v, taken as air", r.Name, column, missing)
 	}
-	r.tonnes = r.tonnesOf(stated, density != nil, m)
+	r.tonnes = r.tonnesOf(stated, density, m)
 	return nil
 }
 
 // tonnesOf applies volumes, the topography and the fill to stated tonnes or densities.
-func (r *Rock) tonnesOf(stated *blockmodel.Attribute, isDensity bool, m *pb.Model) *blockmodel.Attribute {
-	b := r.Blocks
-	_, same := stated.Constant()
+func (r *Rock) tonnesOf(stated *blockmodel.Attribute, density *pb.Figure, m *pb.Model) *blockmodel.Attribute {
+	b, isDensity := r.Blocks, density != nil
+	// A constant or a default would give absent cells a density too.
+	onlyListed := b.Listed == nil || !isDensity || density.Constant == nil && density.Default == nil
 	volume, regular := b.Volume.Constant()
-	if b.Ground == nil && b.Filled == nil && (!isDensity || regular) && (!same || b.Listed == nil) {
+	if b.Ground == nil && b.Filled == nil && (!isDensity || regular) && onlyListed {
 		if !isDensity {
 			return stated
 		}
