@@ -21,7 +21,11 @@ func rootCommand() *cobra.Command {
 	})
 	root.SetFlagErrorFunc(explainFlag)
 	addGroup(root, "Jobs:",
+		hubsCommand(),
+		facilitiesCommand(),
+		zonesCommand(),
 		runCommand(),
+		exportCommand(),
 	)
 	addGroup(root, "Cluster:",
 		coordinatorCommand(),

@@ -3,9 +3,16 @@ package kinds
 
 import (
 	"pitcrew/internal/job"
+	"pitcrew/internal/job/facilities"
+	"pitcrew/internal/job/hubs"
+	"pitcrew/internal/job/zones"
 )
 
 // All is every kind. To add one, write its package, give it a field in the message Job, and list it here.
 func All() job.Catalog {
-	return job.Catalog{}
+	return job.Catalog{
+		hubs.Kind(),
+		facilities.Kind(),
+		zones.Kind(),
+	}
 }

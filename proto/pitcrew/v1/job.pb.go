@@ -29,7 +29,15 @@ type Job struct {
 	// A name to know the job by in lists.
 	Name string `protobuf:"bytes,2,opt,name=name,proto3" json:"name,omitempty"`
 	// Tasks of jobs with a higher priority start first. From -100 to 100; the default is 0.
-	Priority      int32 `protobuf:"varint,3,opt,name=priority,proto3" json:"priority,omitempty"`
+	Priority int32 `protobuf:"varint,3,opt,name=priority,proto3" json:"priority,omitempty"`
+	// What to do.
+	//
+	// Types that are valid to be assigned to Kind:
+	//
+	//	*Job_Hubs
+	//	*Job_Facilities
+	//	*Job_Zones
+	Kind          isJob_Kind `protobuf_oneof:"kind"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -84,6 +92,62 @@ func (x *Job) GetPriority() int32 {
 	}
 	return 0
 }
+
+func (x *Job) GetKind() isJob_Kind {
+	if x != nil {
+		return x.Kind
+	}
+	return nil
+}
+
+func (x *Job) GetHubs() *HubsJob {
+	if x != nil {
+		if x, ok := x.Kind.(*Job_Hubs); ok {
+			return x.Hubs
+		}
+	}
+	return nil
+}
+
+func (x *Job) GetFacilities() *FacilitiesJob {
+	if x != nil {
+		if x, ok := x.Kind.(*Job_Facilities); ok {
+			return x.Facilities
+		}
+	}
+	return nil
+}
+
+func (x *Job) GetZones() *ZonesJob {
+	if x != nil {
+		if x, ok := x.Kind.(*Job_Zones); ok {
+			return x.Zones
+		}
+	}
+	return nil
+}
+
+type isJob_Kind interface {
+	isJob_Kind()
+}
+
+type Job_Hubs struct {
+	Hubs *HubsJob `protobuf:"bytes,20,opt,name=hubs,proto3,oneof"`
+}
+
+type Job_Facilities struct {
+	Facilities *FacilitiesJob `protobuf:"bytes,21,opt,name=facilities,proto3,oneof"`
+}
+
+type Job_Zones struct {
+	Zones *ZonesJob `protobuf:"bytes,22,opt,name=zones,proto3,oneof"`
+}
+
+func (*Job_Hubs) isJob_Kind() {}
+
+func (*Job_Facilities) isJob_Kind() {}
+
+func (*Job_Zones) isJob_Kind() {}
 
 // File is an input file held by a cluster.
 type File struct {
@@ -154,11 +218,17 @@ var File_pitcrew_v1_job_proto protoreflect.FileDescriptor
 const file_pitcrew_v1_job_proto_rawDesc = "" +
 	"\n" +
 	"\x14pitcrew/v1/job.proto\x12\n" +
-	"pitcrew.v1\"O\n" +
+	"pitcrew.v1\x1a\x1bpitcrew/v1/facilities.proto\x1a\x15pitcrew/v1/hubs.proto\x1a\x16pitcrew/v1/zones.proto\"\xed\x01\n" +
 	"\x03Job\x12\x18\n" +
 	"\aversion\x18\x01 \x01(\rR\aversion\x12\x12\n" +
 	"\x04name\x18\x02 \x01(\tR\x04name\x12\x1a\n" +
-	"\bpriority\x18\x03 \x01(\x05R\bpriority\"D\n" +
+	"\bpriority\x18\x03 \x01(\x05R\bpriority\x12)\n" +
+	"\x04hubs\x18\x14 \x01(\v2\x13.pitcrew.v1.HubsJobH\x00R\x04hubs\x12;\n" +
+	"\n" +
+	"facilities\x18\x15 \x01(\v2\x19.pitcrew.v1.FacilitiesJobH\x00R\n" +
+	"facilities\x12,\n" +
+	"\x05zones\x18\x16 \x01(\v2\x14.pitcrew.v1.ZonesJobH\x00R\x05zonesB\x06\n" +
+	"\x04kind\"D\n" +
 	"\x04File\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x12\n" +
 	"\x04size\x18\x02 \x01(\x03R\x04size\x12\x14\n" +
@@ -178,21 +248,35 @@ func file_pitcrew_v1_job_proto_rawDescGZIP() []byte {
 
 var file_pitcrew_v1_job_proto_msgTypes = make([]protoimpl.MessageInfo, 2)
 var file_pitcrew_v1_job_proto_goTypes = []any{
-	(*Job)(nil),  // 0: pitcrew.v1.Job
-	(*File)(nil), // 1: pitcrew.v1.File
+	(*Job)(nil),           // 0: pitcrew.v1.Job
+	(*File)(nil),          // 1: pitcrew.v1.File
+	(*HubsJob)(nil),       // 2: pitcrew.v1.HubsJob
+	(*FacilitiesJob)(nil), // 3: pitcrew.v1.FacilitiesJob
+	(*ZonesJob)(nil),      // 4: pitcrew.v1.ZonesJob
 }
 var file_pitcrew_v1_job_proto_depIdxs = []int32{
-	0, // [0:0] is the sub-list for method output_type
-	0, // [0:0] is the sub-list for method input_type
-	0, // [0:0] is the sub-list for extension type_name
-	0, // [0:0] is the sub-list for extension extendee
-	0, // [0:0] is the sub-list for field type_name
+	2, // 0: pitcrew.v1.Job.hubs:type_name -> pitcrew.v1.HubsJob
+	3, // 1: pitcrew.v1.Job.facilities:type_name -> pitcrew.v1.FacilitiesJob
+	4, // 2: pitcrew.v1.Job.zones:type_name -> pitcrew.v1.ZonesJob
+	3, // [3:3] is the sub-list for method output_type
+	3, // [3:3] is the sub-list for method input_type
+	3, // [3:3] is the sub-list for extension type_name
+	3, // [3:3] is the sub-list for extension extendee
+	0, // [0:3] is the sub-list for field type_name
 }
 
 func init() { file_pitcrew_v1_job_proto_init() }
 func file_pitcrew_v1_job_proto_init() {
 	if File_pitcrew_v1_job_proto != nil {
 		return
+	}
+	file_pitcrew_v1_facilities_proto_init()
+	file_pitcrew_v1_hubs_proto_init()
+	file_pitcrew_v1_zones_proto_init()
+	file_pitcrew_v1_job_proto_msgTypes[0].OneofWrappers = []any{
+		(*Job_Hubs)(nil),
+		(*Job_Facilities)(nil),
+		(*Job_Zones)(nil),
 	}
 	type x struct{}
 	out := protoimpl.TypeBuilder{

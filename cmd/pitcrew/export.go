@@ -1,0 +1,44 @@
+package main
+
+import (
+	"github.com/spf13/cobra"
+
+	"pitcrew/internal/export"
+	"pitcrew/internal/format/jobfile"
+	"pitcrew/internal/job/kinds"
+	"pitcrew/internal/launch"
+	pb "pitcrew/proto/pitcrew/v1"
+)
+
+func exportCommand() *cobra.Command {
+	command := menu(&cobra.Command{
+		Use:     "export",
+		Short:   "Write a problem as MPS, for another solver",
+		Example: "  pitcrew export facilities examples/facilities --out facilities.mps",
+	})
+	hubs := &cobra.Command{Use: "hubs DIR", Short: "Write a hubs problem; the optimum is minus the value"}
+	facilities := &cobra.Command{Use: "facilities FILE", Short: "Write a facility location problem"}
+	file := &cobra.Command{Use: "job JOB.yaml", Short: "Write the problem that a job file describes"}
+	command.AddCommand(
+		exporting(hubs, hubsSource(hubs.Flags(), &pb.HubsJob{})),
+		exporting(facilities, facilitiesSource(facilities.Flags(), &pb.FacilitiesJob{})),
+		exporting(file, func(path string) (*pb.Job, error) { return jobfile.Read(file.Context(), path) }),
+	)
+	return command
+}
+
+// exporting completes a command that writes the problem of the job that source makes of its argument.
+func exporting(command *cobra.Command, source func(path string) (*pb.Job, error)) *cobra.Command {
+	out := command.Flags().String("out", "", "the `file` to write (default: standard output)")
+	command.Flags().SortFlags = false
+	command.Args = usageArgs
+	command.RunE = func(cmd *cobra.Command, args []string) error {
+		spec, err := source(args[0])
+		if err != nil {
+			return err
+		}
+		l := launch.Launcher{Kinds: kinds.All(), Threads: new(threadCount).orAll(), Stdout: cmd.OutOrStdout(), Stderr: cmd.ErrOrStderr()}
+		return export.MPS(cmd.Context(), l, spec, *out)
+	}
+	return command
+}
