@@ -103,11 +103,11 @@ func (t *Terrain) section(n int, northward bool) *Terrain {
 			cut.Zones[cell] = t.zoneAt(place(cell))
 		}
 	}
-	return NewTerrain(cut, func(dst []int64, first int) {
+	return NewTerrain(Model{Precedence: cut, Values: func(dst []int64, first int) {
 		for i := range dst {
 			dst[i] = t.cellValue(place(first + i))
 		}
-	})
+	}})
 }
 
 // span is the least and greatest depth that a column may take.

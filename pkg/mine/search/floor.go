@@ -12,6 +12,7 @@ type Floor struct {
 func (f Floor) wide() bool { return f.NX > 1 || f.NY > 1 }
 
 // digFloor digs a truncated cone whose floor is centred on a column, as nearly as the grid allows.
+// The floor stops at the first bench where it would pass the limit.
 func (s *surface) digFloor(column, depth int32) {
 	if !s.floor.wide() {
 		s.dig(column, depth)
@@ -20,6 +21,9 @@ func (s *surface) digFloor(column, depth int32) {
 	x, y := s.locate(column)
 	west := min(max(x-s.floor.NX/2, 0), s.grid.NX-s.floor.NX)
 	south := min(max(y-s.floor.NY/2, 0), s.grid.NY-s.floor.NY)
+	for y := range s.floor.NY {
+		depth = min(depth, slices.Min(s.limit[s.column(west, south+y):][:s.floor.NX]))
+	}
 	mark := len(s.log)
 	for y := range s.floor.NY {
 		for x := range s.floor.NX {

@@ -12,7 +12,9 @@ import (
 
 var smallGrid = blockmodel.Grid{NX: 8, NY: 7, NZ: 6}
 
-func terrainOf(m minetest.Model) *Terrain { return NewTerrain(m.Precedence, m.Fill) }
+func terrainOf(m minetest.Model) *Terrain {
+	return NewTerrain(Model{Precedence: m.Precedence, Values: m.Fill})
+}
 
 func drawModel(t *rapid.T) minetest.Model {
 	if rapid.IntRange(0, 3).Draw(t, "kind") == 3 {

@@ -9,6 +9,7 @@ package search
 import (
 	"errors"
 	"iter"
+	"slices"
 
 	"pitcrew/pkg/mine/blockmodel"
 	"pitcrew/pkg/mine/slope"
@@ -32,6 +33,9 @@ type Terrain struct {
 	worth []int64
 	// deepestOre is, by column, the depth of the last cell of positive value, or 0.
 	deepestOre []int32
+	// limit is, by column, the depth of the model's Limit. Only wide floors need heed it: the cone of
+	// any ore lies within it.
+	limit []int32
 
 	// On a grid: the steps of each slope zone and, if there are several, each cell's zone, laid out as worth.
 	steps [][]step
@@ -43,10 +47,20 @@ type Terrain struct {
 // step is an offset of a pattern: a cell needs the one that is shift columns on and rise benches up.
 type step struct{ shift, rise int32 }
 
-// NewTerrain lays a model out. values sets dst[i] to the value of cell first+i; the absolute values
-// must sum to no more than 2^62.
-func NewTerrain(precedence *slope.Precedence, values func(dst []int64, first int)) *Terrain {
-	grid := precedence.Grid
+// Model is the blocks to search.
+type Model struct {
+	Precedence *slope.Precedence
+	// Values sets dst[i] to the value of cell first+i. The absolute values of all cells must sum to no
+	// more than 2^62.
+	Values func(dst []int64, first int)
+	// Limit, if set, is a pit that obeys the slopes, outside which every cell has a negative value. No
+	// answer goes beyond it.
+	Limit blockmodel.Pit
+}
+
+// NewTerrain lays a model out, in about 8 bytes a cell.
+func NewTerrain(m Model) *Terrain {
+	precedence, grid := m.Precedence, m.Precedence.Grid
 	t := &Terrain{grid: grid, precedence: precedence}
 	t.layOut(precedence.Patterns)
 	if precedence.Arcs != nil {
@@ -60,7 +74,7 @@ func NewTerrain(precedence *slope.Precedence, values func(dst []int64, first int
 		for y := range grid.NY {
 			first, at := grid.Cell(0, y, grid.NZ-depth), depth*t.size+int(t.column(0, y))
 			row := t.worth[at : at+grid.NX]
-			values(row, first)
+			m.Values(row, first)
 			for x, value := range row {
 				if value > 0 {
 					t.deepestOre[t.column(x, y)] = int32(depth)
@@ -70,6 +84,12 @@ func NewTerrain(precedence *slope.Precedence, values func(dst []int64, first int
 			if t.zones != nil {
 				copy(t.zones[at:at+grid.NX], precedence.Zones[first:])
 			}
+		}
+	}
+	t.limit = slices.Repeat([]int32{int32(grid.NZ)}, t.size)
+	if m.Limit != nil {
+		for i, column := range t.columns() {
+			t.limit[column] = int32(m.Limit[i])
 		}
 	}
 	return t

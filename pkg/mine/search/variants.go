@@ -12,16 +12,11 @@ import (
 // ErrEmptyOutline is returned by [Variants] for an outline that holds the centre of no column.
 var ErrEmptyOutline = errors.New("the outline holds no block's centre")
 
-// Point is a place on the plan, measured along the grid's axes from the outer corner of its first column.
-type Point struct {
-	X, Y float64
-}
-
 // Widening is a family of pits that share a floor's level.
 type Widening struct {
-	// Outline is the first floor, a polygon. It is in the units of Block, as is Step.
-	Outline []Point
-	Block   blockmodel.Size
+	// Outlines are the first floor: polygons in plan, in the coordinates that Frame gives the grid.
+	Outlines [][]blockmodel.Point
+	Frame    blockmodel.Frame
 	// Depth is the floor's, in benches from the top of the grid.
 	Depth int
 	// Step is how much farther out each floor lies than the last, and Steps how many follow the first.
@@ -30,30 +25,36 @@ type Widening struct {
 }
 
 // Variants is the method of variants: it carries walls up from a floor drawn by a planner, and from
-// that floor widened step by step. A floor holds the columns whose centres lie in or on its outline.
-// The pits nest, and there are fewer than asked for if a floor comes to cover the whole grid.
+// that floor widened step by step. A floor holds the columns whose centres lie in or on its outline,
+// and stops short at the model's limit. The pits nest, and there are fewer than asked for if a floor
+// comes to cover the whole grid.
 func Variants(ctx context.Context, t *Terrain, w Widening) ([]blockmodel.Pit, error) {
 	if t.needs != nil {
 		return nil, ErrNoGeometry
 	}
-	outside := make([]float64, t.grid.Columns())
+	outside := slices.Repeat([]float64{math.Inf(1)}, t.grid.Columns())
 	for i := range outside {
 		x, y, _ := t.grid.Locate(i)
-		outside[i] = distanceOutside(w.Outline, Point{(float64(x) + 0.5) * w.Block.X, (float64(y) + 0.5) * w.Block.Y})
+		for _, outline := range w.Outlines {
+			outside[i] = min(outside[i], distanceOutside(outline, w.Frame.World(float64(x)+0.5, float64(y)+0.5, 0)))
+		}
+		if x == 0 && ctx.Err() != nil {
+			return nil, ctx.Err()
+		}
 	}
 	// A centre that is meant to lie on the line must not be lost to rounding.
-	slack := 1e-6 * min(w.Block.X, w.Block.Y)
+	slack := 1e-6 * min(w.Frame.Size.X, w.Frame.Size.Y)
 	if slices.Min(outside) > slack {
 		return nil, ErrEmptyOutline
 	}
 
-	s, depth, farthest := newSurface(t), int32(min(w.Depth, t.grid.NZ)), slices.Max(outside)
+	s, farthest := newSurface(t), slices.Max(outside)
 	var pits []blockmodel.Pit
 	for n := 0; n <= w.Steps && ctx.Err() == nil; n++ {
 		width := float64(n)*w.Step + slack
 		for i, column := range s.columns() {
 			if outside[i] <= width {
-				s.deepen(column, depth)
+				s.deepen(column, int32(min(w.Depth, int(t.limit[column]))))
 			}
 		}
 		s.digCones(0)
@@ -66,7 +67,7 @@ func Variants(ctx context.Context, t *Terrain, w Widening) ([]blockmodel.Pit, er
 }
 
 // distanceOutside is how far a point is from a polygon, or 0 if it lies inside by the even-odd rule.
-func distanceOutside(polygon []Point, p Point) float64 {
+func distanceOutside(polygon []blockmodel.Point, p blockmodel.Point) float64 {
 	nearest, inside := math.Inf(1), false
 	for i, a := range polygon {
 		b := polygon[(i+1)%len(polygon)]
