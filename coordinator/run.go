@@ -177,7 +177,7 @@ func (r *run) begin(ctx context.Context) (done bool, err error) {
 func (r *run) env() job.Env {
 	return job.Env{
 		Files: r.leader.filesOf(r.record), Cache: r.leader.Cache, Slots: r.leader.board.Fleet().Slots,
-		Threads: func() int { return runtime.GOMAXPROCS(0) },
+		Threads: func() int { return runtime.GOMAXPROCS(0) }, LoadThreads: runtime.GOMAXPROCS(0),
 	}
 }
 

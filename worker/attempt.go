@@ -252,7 +252,7 @@ func (a *attempt) run(ctx context.Context) (*anypb.Any, error) {
 		return nil, err
 	}
 	work := job.Work{
-		Env:        job.Env{Files: config.Files, Cache: config.Cache, Threads: a.worker.threads},
+		Env:        job.Env{Files: config.Files, Cache: config.Cache, Threads: a.worker.threads, LoadThreads: config.Threads},
 		Checkpoint: func(snapshot func() proto.Message) { a.snapshot.Store(&snapshot) },
 		Advance:    a.done.Store,
 	}

@@ -21,6 +21,8 @@ func rootCommand() *cobra.Command {
 	})
 	root.SetFlagErrorFunc(explainFlag)
 	addGroup(root, "Jobs:",
+		pitCommand(),
+		shellsCommand(),
 		hubsCommand(),
 		facilitiesCommand(),
 		zonesCommand(),

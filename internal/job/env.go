@@ -12,6 +12,9 @@ type Env struct {
 	// Threads is how many threads the caller may keep busy. On a worker it falls and rises as other
 	// tasks come and go. Answers must not depend on it.
 	Threads func() int
+	// LoadThreads is how many may parse an input for the cache. That is all of them, since tasks that
+	// want the same input wait for it.
+	LoadThreads int
 	// Slots is how many tasks the workers now present can run at once. It is set for Plan and Merge,
 	// and is 0 while there are no workers. Answers must not depend on it.
 	Slots int

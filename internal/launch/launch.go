@@ -37,7 +37,7 @@ var ErrInterrupted = errors.New("interrupted")
 
 // Env is the environment for reading files on this machine.
 func (l Launcher) Env() job.Env {
-	return job.Env{Files: job.Disk{}, Cache: job.NewCache(math.MaxInt64), Threads: func() int { return l.Threads }}
+	return job.Env{Files: job.Disk{}, Cache: job.NewCache(math.MaxInt64), Threads: func() int { return l.Threads }, LoadThreads: l.Threads}
 }
 
 // prepare checks a job, and that its files are there, before any cluster hears of it.

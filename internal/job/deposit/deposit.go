@@ -41,7 +41,7 @@ func Load(ctx context.Context, files job.Files, spec Spec, threads int) (*Deposi
 // Cached is [Load] through the environment's cache.
 func Cached(ctx context.Context, env job.Env, spec Spec) (*Deposit, error) {
 	return job.Cached(ctx, env, func() (*Deposit, int64, error) {
-		d, err := Load(ctx, env.Files, spec, env.Threads())
+		d, err := Load(ctx, env.Files, spec, env.LoadThreads)
 		if err != nil {
 			return nil, 0, err
 		}

@@ -5,12 +5,16 @@ import (
 	"pitcrew/internal/job"
 	"pitcrew/internal/job/facilities"
 	"pitcrew/internal/job/hubs"
+	"pitcrew/internal/job/pit"
+	"pitcrew/internal/job/shells"
 	"pitcrew/internal/job/zones"
 )
 
 // All is every kind. To add one, write its package, give it a field in the message Job, and list it here.
 func All() job.Catalog {
 	return job.Catalog{
+		pit.Kind(),
+		shells.Kind(),
 		hubs.Kind(),
 		facilities.Kind(),
 		zones.Kind(),

@@ -1,0 +1,22 @@
+package main
+
+import (
+	"github.com/spf13/cobra"
+
+	pb "pitcrew/proto/pitcrew/v1"
+)
+
+func pitCommand() *cobra.Command {
+	command := &cobra.Command{
+		Use:   "pit MODEL",
+		Short: "Find the ultimate pit of a block model",
+		Example: `  pitcrew pit model.csv --grade cu --price 8000 --recovery 0.9 --mining-cost 3 --processing-cost 12
+  pitcrew pit values.dat --grid 120x120x26 --slope 45 --benches 8
+  pitcrew pit newman1.upit`,
+	}
+	depositIn := modelFlags(command.Flags())
+	return jobCommand(command, func(_ *cobra.Command, args []string) (*pb.Job, error) {
+		d := depositIn(args[0])
+		return &pb.Job{Kind: &pb.Job_Pit{Pit: &pb.PitJob{Model: d.Model, Economics: d.Economics, Slopes: d.Slopes}}}, nil
+	})
+}

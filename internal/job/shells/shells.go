@@ -1,0 +1,38 @@
+// Package shells is the job that finds nested pits, one for each revenue factor.
+package shells
+
+import (
+	"cmp"
+
+	"pitcrew/internal/job"
+	"pitcrew/internal/job/deposit"
+	pb "pitcrew/proto/pitcrew/v1"
+)
+
+// Kind returns the kind of job.
+func Kind() job.Kind {
+	return job.Kind{Name: "shells", Outputs: []string{tableFile, blocksFile}, Check: deposit.Check, Solver: job.Define(definition{})}
+}
+
+type definition struct{}
+
+func (definition) Prepare(spec *pb.ShellsJob, files job.Files) error {
+	spec.Factors = cmp.Or(spec.GetFactors(), DefaultFactors)
+	_, err := parseFactors(spec.GetFactors())
+	return cmp.Or(err, deposit.SpecOf(spec).Prepare(files))
+}
+
+func (definition) Progress(_ *pb.ShellsJob, state *pb.ShellsState) *pb.Progress {
+	return &pb.Progress{Done: countFound(state.GetShells()), Total: int64(len(state.GetShells())), Unit: "shells"}
+}
+
+func countFound(shells []*pb.Shell) (found int64) {
+	for _, shell := range shells {
+		if isFound(shell) {
+			found++
+		}
+	}
+	return found
+}
+
+func isFound(shell *pb.Shell) bool { return len(shell.GetPit()) > 0 }
