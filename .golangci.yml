@@ -11,6 +11,7 @@ linters:
     - depguard
     - durationcheck
     - errorlint
+    - forbidigo
     - gocognit
     - gocritic
     - intrange
@@ -25,6 +26,9 @@ linters:
     - usetesting
     - wastedassign
   settings:
+    forbidigo:
+      forbid:
+        - { pattern: '\.Skip(f|Now)?$', msg: "skip through internal/testenv, so that the full suite fails instead" }
     gocognit:
       min-complexity: 30
     misspell:
@@ -55,6 +59,8 @@ linters:
             - { pkg: pitcrew/pkg/site, desc: the daemons name no kind of job }
   exclusions:
     presets: [std-error-handling]
+    rules:
+      - { path: internal/testenv/, linters: [forbidigo] }
 
 formatters:
   enable: [gofmt, goimports]

@@ -15,6 +15,15 @@ install:
 test:
 	$(GO) test ./...
 
+# The cluster's packages run under the race detector, which needs cgo.
+RACED = ./coordinator/... ./worker/... ./pkg/client/... ./internal/bus/... ./internal/job ./internal/job/shells
+
+# Adds the tests that need the reference data, Docker or Debian's programs. A test that would skip fails.
+test-full: export PITCREW_TEST_FULL = 1
+test-full:
+	$(GO) test ./...
+	CGO_ENABLED=1 $(GO) test -race $(RACED)
+
 lint: bin/golangci-lint
 	bin/golangci-lint run ./...
 	$(GO) vet ./...

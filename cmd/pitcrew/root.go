@@ -21,6 +21,7 @@ func rootCommand() *cobra.Command {
 	})
 	root.SetFlagErrorFunc(explainFlag)
 	addGroup(root, "Jobs:",
+		demoCommand(),
 		pitCommand(),
 		shellsCommand(),
 		hubsCommand(),

@@ -1,0 +1,28 @@
+package main
+
+import (
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"pitcrew/internal/demo"
+	"pitcrew/internal/format/jobfile"
+	pb "pitcrew/proto/pitcrew/v1"
+)
+
+func demoCommand() *cobra.Command {
+	command := &cobra.Command{
+		Use:     "demo",
+		Short:   "Write an example deposit and job file, and run its shells",
+		Example: "  pitcrew demo",
+	}
+	dir := command.Flags().String("dir", "pitcrew-demo", "the `folder` for the example; files already there are kept")
+	return jobCommand(command, func(cmd *cobra.Command, _ []string) (*pb.Job, error) {
+		path, err := demo.Write(*dir)
+		if err != nil {
+			return nil, err
+		}
+		fmt.Fprintf(cmd.ErrOrStderr(), "Running the example. Edit it, and run it again with: pitcrew run %s\n", path)
+		return jobfile.Read(cmd.Context(), path)
+	})
+}
