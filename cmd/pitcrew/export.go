@@ -16,9 +16,9 @@ func exportCommand() *cobra.Command {
 		Short:   "Write a problem as MPS, for another solver",
 		Example: "  pitcrew export facilities examples/facilities --out facilities.mps",
 	})
-	hubs := &cobra.Command{Use: "hubs DIR", Short: "Write a hubs problem; the optimum is minus the value"}
-	facilities := &cobra.Command{Use: "facilities FILE", Short: "Write a facility location problem"}
-	file := &cobra.Command{Use: "job JOB.yaml", Short: "Write the problem that a job file describes"}
+	hubs := &cobra.Command{Use: "hubs DIR", Short: "Write a hubs problem; the optimum is minus the value", Example: "  pitcrew export hubs examples/hubs"}
+	facilities := &cobra.Command{Use: "facilities FILE", Short: "Write a facility location problem", Example: "  pitcrew export facilities examples/facilities"}
+	file := &cobra.Command{Use: "job JOB.yaml", Short: "Write the problem that a job file describes", Example: "  pitcrew export job study.yaml --out study.mps"}
 	command.AddCommand(
 		exporting(hubs, hubsSource(hubs.Flags(), &pb.HubsJob{})),
 		exporting(facilities, facilitiesSource(facilities.Flags(), &pb.FacilitiesJob{})),

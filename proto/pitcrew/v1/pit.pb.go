@@ -122,7 +122,7 @@ func (*PitTask) Descriptor() ([]byte, []int) {
 // PitState is the result of that task, and so of the job.
 type PitState struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
-	// The depth of each column, packed as docs/formats.md describes. Empty until the pit is found.
+	// The depth of each column, packed as docs/architecture.md describes. Empty until the pit is found.
 	Pit           []byte     `protobuf:"bytes,1,opt,name=pit,proto3" json:"pit,omitempty"`
 	Survey        *PitSurvey `protobuf:"bytes,2,opt,name=survey,proto3" json:"survey,omitempty"`
 	unknownFields protoimpl.UnknownFields

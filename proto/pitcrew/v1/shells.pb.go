@@ -152,7 +152,7 @@ type Shell struct {
 	// Its place among the job's factors, from 0.
 	Index  int32   `protobuf:"varint,1,opt,name=index,proto3" json:"index,omitempty"`
 	Factor float64 `protobuf:"fixed64,2,opt,name=factor,proto3" json:"factor,omitempty"`
-	// The depth of each column, packed as docs/formats.md describes. Empty until the pit is found.
+	// The depth of each column, packed as docs/architecture.md describes. Empty until the pit is found.
 	Pit []byte `protobuf:"bytes,3,opt,name=pit,proto3" json:"pit,omitempty"`
 	// The cells in the pit, air included.
 	Cells int64 `protobuf:"varint,4,opt,name=cells,proto3" json:"cells,omitempty"`
