@@ -217,6 +217,17 @@ func (r rounds[S, Pool, Input, Found]) Report(ctx context.Context, env job.Env, 
 	if err != nil {
 		return nil, err
 	}
+	presented, err := r.method.Report(ctx, env, spec, pool, OutcomeOf(spec, state))
+	if err == nil && state.GetEnd() == pb.SearchEnd_SEARCH_END_TIME {
+		presented.Notes = append(presented.Notes, fmt.Sprintf(
+			"The search stopped on time after %s iterations, so another run may differ; --iterations gives a repeatable answer.",
+			report.Count(state.GetIterations())))
+	}
+	return presented, err
+}
+
+// OutcomeOf says how a search has gone so far.
+func OutcomeOf(spec Spec, state *pb.SearchState) Outcome {
 	outcome := Outcome{
 		Seed: spec.GetSearch().GetSeed(), Rounds: state.GetRounds(), Iterations: state.GetIterations(),
 		Stopped: "cancelled", Elapsed: state.GetElapsed().AsDuration(), History: state.GetHistory(),
@@ -224,13 +235,7 @@ func (r rounds[S, Pool, Input, Found]) Report(ctx context.Context, env job.Env, 
 	if state.GetEnd() != pb.SearchEnd_SEARCH_END_UNSPECIFIED {
 		outcome.Stopped = strings.ToLower(strings.TrimPrefix(state.GetEnd().String(), "SEARCH_END_"))
 	}
-	presented, err := r.method.Report(ctx, env, spec, pool, outcome)
-	if err == nil && state.GetEnd() == pb.SearchEnd_SEARCH_END_TIME {
-		presented.Notes = append(presented.Notes, fmt.Sprintf(
-			"The search stopped on time after %s iterations, so another run may differ; --iterations gives a repeatable answer.",
-			report.Count(state.GetIterations())))
-	}
-	return presented, err
+	return outcome
 }
 
 func unpack[T proto.Message](packed *anypb.Any) (T, error) {

@@ -67,6 +67,14 @@ type Lane struct {
 	Deadline time.Time
 }
 
+// Context derives the context to search under, which ends at the lane's deadline.
+func (l Lane) Context(ctx context.Context) (context.Context, context.CancelFunc) {
+	if l.Deadline.IsZero() {
+		return context.WithCancel(ctx)
+	}
+	return context.WithDeadline(ctx, l.Deadline)
+}
+
 // Standing is where a search stands after a round.
 type Standing struct {
 	// Iterations is how many this round did.
