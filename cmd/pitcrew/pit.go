@@ -12,11 +12,16 @@ func pitCommand() *cobra.Command {
 		Short: "Find the ultimate pit of a block model",
 		Example: `  pitcrew pit model.csv --grade cu --price 8000 --recovery 0.9 --mining-cost 3 --processing-cost 12
   pitcrew pit values.dat --grid 120x120x26 --slope 45 --benches 8
+  pitcrew pit values.dat --grid 120x120x26 --method genetic --time 30s
   pitcrew pit newman1.upit`,
 	}
+	spec := &pb.PitJob{}
+	chooseMethod := methodFlags(command.Flags(), spec)
 	depositIn := modelFlags(command.Flags())
 	return jobCommand(command, func(_ *cobra.Command, args []string) (*pb.Job, error) {
 		d := depositIn(args[0])
-		return &pb.Job{Kind: &pb.Job_Pit{Pit: &pb.PitJob{Model: d.Model, Economics: d.Economics, Slopes: d.Slopes}}}, nil
+		spec.Model, spec.Economics, spec.Slopes = d.Model, d.Economics, d.Slopes
+		chooseMethod()
+		return &pb.Job{Kind: &pb.Job_Pit{Pit: spec}}, nil
 	})
 }

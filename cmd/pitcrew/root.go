@@ -24,6 +24,7 @@ func rootCommand() *cobra.Command {
 		demoCommand(),
 		pitCommand(),
 		shellsCommand(),
+		compareCommand(),
 		hubsCommand(),
 		facilitiesCommand(),
 		zonesCommand(),

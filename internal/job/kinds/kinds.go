@@ -3,6 +3,7 @@ package kinds
 
 import (
 	"pitcrew/internal/job"
+	"pitcrew/internal/job/compare"
 	"pitcrew/internal/job/facilities"
 	"pitcrew/internal/job/hubs"
 	"pitcrew/internal/job/pit"
@@ -15,6 +16,7 @@ func All() job.Catalog {
 	return job.Catalog{
 		pit.Kind(),
 		shells.Kind(),
+		compare.Kind(),
 		hubs.Kind(),
 		facilities.Kind(),
 		zones.Kind(),

@@ -1,8 +1,13 @@
-// Package pit is the job that finds one ultimate pit.
+// Package pit is the job that finds one ultimate pit, by any of several methods.
+//
+// Every job ends in one task that finds the pit, checks it and measures it. A method that evolves
+// populations first runs rounds of islands, and that last task starts from what they found.
 package pit
 
 import (
 	"context"
+	"fmt"
+	"time"
 
 	"google.golang.org/protobuf/proto"
 
@@ -10,50 +15,120 @@ import (
 	"pitcrew/internal/job"
 	"pitcrew/internal/job/deposit"
 	"pitcrew/pkg/mine/blockmodel"
-	"pitcrew/pkg/mine/closure"
 	pb "pitcrew/proto/pitcrew/v1"
 )
 
 // Kind returns the kind of job.
 func Kind() job.Kind {
-	return job.Kind{Name: "pit", Outputs: []string{blocksFile}, Check: deposit.Check, Solver: job.Define(exact{})}
+	return job.Kind{Name: "pit", Outputs: []string{blocksFile, roundsFile}, Check: deposit.Check, Solver: job.Define(Job{})}
 }
 
-// exact finds the pit in a single task.
-type exact struct{}
+// Job is the kind's [job.Definition], for other kinds that run pit jobs inside their own.
+type Job struct{}
 
 type step = job.Step[*pb.PitTask]
 
-func (exact) Prepare(spec *pb.PitJob, files job.Files) error {
-	return deposit.SpecOf(spec).Prepare(files)
+// Prepare implements [job.Definition].
+func (Job) Prepare(spec *pb.PitJob, files job.Files) error {
+	if err := deposit.SpecOf(spec).Prepare(files); err != nil {
+		return err
+	}
+	if err := prepareMethod(spec); err != nil {
+		return err
+	}
+	return rounds.Prepare(spec, files)
 }
 
-func (exact) Plan(_ context.Context, env job.Env, spec *pb.PitJob) (*pb.PitState, step, error) {
-	task := job.Task[*pb.PitTask]{Input: &pb.PitTask{}, Label: "the pit", Memory: deposit.SpecOf(spec).Memory(env.Files)}
-	return &pb.PitState{}, step{Tasks: []job.Task[*pb.PitTask]{task}}, nil
+// Plan implements [job.Definition].
+func (Job) Plan(ctx context.Context, env job.Env, spec *pb.PitJob) (*pb.PitState, step, error) {
+	if evolverOf(spec) == nil {
+		return &pb.PitState{}, lastStep(env, spec, &pb.PitTask{}), nil
+	}
+	search, lanes, err := rounds.Plan(ctx, env, spec)
+	if err != nil {
+		return nil, step{}, err
+	}
+	return &pb.PitState{Search: search.(*pb.SearchState)}, laneStep(lanes), nil
 }
 
-func (exact) Run(ctx context.Context, work job.Work, spec *pb.PitJob, _ *pb.PitTask) (*pb.PitState, error) {
-	model, err := deposit.CachedValued(ctx, work.Env, deposit.SpecOf(spec), 1)
+func lastStep(env job.Env, spec *pb.PitJob, input *pb.PitTask) step {
+	task := job.Task[*pb.PitTask]{Input: input, Label: "the pit", Memory: methodOf(spec).memory(spec, env.Files)}
+	return step{Tasks: []job.Task[*pb.PitTask]{task}}
+}
+
+func laneStep(lanes job.Step[proto.Message]) (s step) {
+	for _, lane := range lanes.Tasks {
+		input := &pb.PitTask{Lane: lane.Input.(*pb.LaneTask)}
+		s.Tasks = append(s.Tasks, job.Task[*pb.PitTask]{Input: input, Label: lane.Label, Memory: lane.Memory})
+	}
+	return s
+}
+
+// Run implements [job.Definition].
+func (Job) Run(ctx context.Context, work job.Work, spec *pb.PitJob, task *pb.PitTask) (*pb.PitResult, error) {
+	if task.GetLane() == nil {
+		found, err := finish(ctx, work.Env, spec, methodOf(spec).finder, task)
+		return &pb.PitResult{Found: found}, err
+	}
+	lane, err := rounds.Run(ctx, work, spec, task.GetLane())
 	if err != nil {
 		return nil, err
 	}
-	pit, err := closure.Pseudoflow(ctx, closure.Problem{Precedence: model.Precedence, Values: model.At(1), Threads: work.Threads()})
+	return &pb.PitResult{Lane: lane.(*pb.LaneResult)}, nil
+}
+
+// finish is a job's last task. No pit that lacks a proof leaves it unchecked.
+func finish(ctx context.Context, env job.Env, spec *pb.PitJob, f finder, task *pb.PitTask) (*pb.PitState, error) {
+	model, err := deposit.CachedValued(ctx, env, deposit.SpecOf(spec), 1)
 	if err != nil {
 		return nil, err
 	}
-	survey, err := model.Survey(ctx, blockmodel.Shells{pit}, []float64{1}, work.Threads())
-	return &pb.PitState{Pit: pitcode.Pack(pit), Survey: survey}, err
+	searched, err := unpackAll(model.Grid, task.GetSearched())
+	if err != nil {
+		return nil, err
+	}
+	began := time.Now()
+	found, err := f.find(ctx, problem{env, spec, model, searched})
+	if err != nil {
+		return nil, err
+	}
+	state := &pb.PitState{Pit: pitcode.Pack(found.pit), Exact: found.exact, Notes: found.notes, Seconds: time.Since(began).Seconds()}
+	if !found.exact {
+		if err := model.Precedence.Check(found.pit); err != nil {
+			return nil, fmt.Errorf("method %s: %w", spec.GetMethod(), err)
+		}
+	}
+	state.Survey, err = model.Survey(ctx, blockmodel.Shells{found.pit}, []float64{1}, env.Threads())
+	return state, err
 }
 
-func (exact) Merge(_ context.Context, _ job.Env, _ *pb.PitJob, state, found *pb.PitState) (step, error) {
-	proto.Merge(state, found)
-	return step{}, nil
+// Merge implements [job.Definition].
+func (Job) Merge(ctx context.Context, env job.Env, spec *pb.PitJob, state *pb.PitState, result *pb.PitResult) (step, error) {
+	if result.GetLane() == nil {
+		proto.Merge(state, result.GetFound())
+		return step{}, nil
+	}
+	lanes, err := rounds.Merge(ctx, env, spec, state.GetSearch(), result.GetLane())
+	if err != nil || state.GetSearch().GetEnd() == pb.SearchEnd_SEARCH_END_UNSPECIFIED {
+		return laneStep(lanes), err
+	}
+	task, err := afterSearch(state.GetSearch())
+	return lastStep(env, spec, task), err
 }
 
-func (exact) Progress(_ *pb.PitJob, state *pb.PitState) *pb.Progress {
-	if state.GetSurvey() == nil {
+// Progress implements [job.Definition].
+func (Job) Progress(_ *pb.PitJob, state *pb.PitState) *pb.Progress {
+	if state.GetSearch() == nil && state.GetSurvey() == nil {
 		return nil
 	}
-	return &pb.Progress{Best: new(state.GetSurvey().GetPits()[0].GetValue())}
+	progress := &pb.Progress{}
+	if search := state.GetSearch(); search != nil {
+		if proto.Merge(progress, search.GetProgress()); progress.GetTotal() == 0 {
+			progress.Done, progress.Unit = search.GetRounds(), "rounds"
+		}
+	}
+	if state.GetSurvey() != nil {
+		progress.Best = new(state.GetSurvey().GetPits()[0].GetValue())
+	}
+	return progress
 }

@@ -36,6 +36,7 @@ type Job struct {
 	//
 	//	*Job_Pit
 	//	*Job_Shells
+	//	*Job_Compare
 	//	*Job_Hubs
 	//	*Job_Facilities
 	//	*Job_Zones
@@ -120,6 +121,15 @@ func (x *Job) GetShells() *ShellsJob {
 	return nil
 }
 
+func (x *Job) GetCompare() *CompareJob {
+	if x != nil {
+		if x, ok := x.Kind.(*Job_Compare); ok {
+			return x.Compare
+		}
+	}
+	return nil
+}
+
 func (x *Job) GetHubs() *HubsJob {
 	if x != nil {
 		if x, ok := x.Kind.(*Job_Hubs); ok {
@@ -159,6 +169,10 @@ type Job_Shells struct {
 	Shells *ShellsJob `protobuf:"bytes,11,opt,name=shells,proto3,oneof"`
 }
 
+type Job_Compare struct {
+	Compare *CompareJob `protobuf:"bytes,15,opt,name=compare,proto3,oneof"`
+}
+
 type Job_Hubs struct {
 	Hubs *HubsJob `protobuf:"bytes,20,opt,name=hubs,proto3,oneof"`
 }
@@ -174,6 +188,8 @@ type Job_Zones struct {
 func (*Job_Pit) isJob_Kind() {}
 
 func (*Job_Shells) isJob_Kind() {}
+
+func (*Job_Compare) isJob_Kind() {}
 
 func (*Job_Hubs) isJob_Kind() {}
 
@@ -250,14 +266,15 @@ var File_pitcrew_v1_job_proto protoreflect.FileDescriptor
 const file_pitcrew_v1_job_proto_rawDesc = "" +
 	"\n" +
 	"\x14pitcrew/v1/job.proto\x12\n" +
-	"pitcrew.v1\x1a\x1bpitcrew/v1/facilities.proto\x1a\x15pitcrew/v1/hubs.proto\x1a\x14pitcrew/v1/pit.proto\x1a\x17pitcrew/v1/shells.proto\x1a\x16pitcrew/v1/zones.proto\"\xc6\x02\n" +
+	"pitcrew.v1\x1a\x18pitcrew/v1/compare.proto\x1a\x1bpitcrew/v1/facilities.proto\x1a\x15pitcrew/v1/hubs.proto\x1a\x14pitcrew/v1/pit.proto\x1a\x17pitcrew/v1/shells.proto\x1a\x16pitcrew/v1/zones.proto\"\xfa\x02\n" +
 	"\x03Job\x12\x18\n" +
 	"\aversion\x18\x01 \x01(\rR\aversion\x12\x12\n" +
 	"\x04name\x18\x02 \x01(\tR\x04name\x12\x1a\n" +
 	"\bpriority\x18\x03 \x01(\x05R\bpriority\x12&\n" +
 	"\x03pit\x18\n" +
 	" \x01(\v2\x12.pitcrew.v1.PitJobH\x00R\x03pit\x12/\n" +
-	"\x06shells\x18\v \x01(\v2\x15.pitcrew.v1.ShellsJobH\x00R\x06shells\x12)\n" +
+	"\x06shells\x18\v \x01(\v2\x15.pitcrew.v1.ShellsJobH\x00R\x06shells\x122\n" +
+	"\acompare\x18\x0f \x01(\v2\x16.pitcrew.v1.CompareJobH\x00R\acompare\x12)\n" +
 	"\x04hubs\x18\x14 \x01(\v2\x13.pitcrew.v1.HubsJobH\x00R\x04hubs\x12;\n" +
 	"\n" +
 	"facilities\x18\x15 \x01(\v2\x19.pitcrew.v1.FacilitiesJobH\x00R\n" +
@@ -287,21 +304,23 @@ var file_pitcrew_v1_job_proto_goTypes = []any{
 	(*File)(nil),          // 1: pitcrew.v1.File
 	(*PitJob)(nil),        // 2: pitcrew.v1.PitJob
 	(*ShellsJob)(nil),     // 3: pitcrew.v1.ShellsJob
-	(*HubsJob)(nil),       // 4: pitcrew.v1.HubsJob
-	(*FacilitiesJob)(nil), // 5: pitcrew.v1.FacilitiesJob
-	(*ZonesJob)(nil),      // 6: pitcrew.v1.ZonesJob
+	(*CompareJob)(nil),    // 4: pitcrew.v1.CompareJob
+	(*HubsJob)(nil),       // 5: pitcrew.v1.HubsJob
+	(*FacilitiesJob)(nil), // 6: pitcrew.v1.FacilitiesJob
+	(*ZonesJob)(nil),      // 7: pitcrew.v1.ZonesJob
 }
 var file_pitcrew_v1_job_proto_depIdxs = []int32{
 	2, // 0: pitcrew.v1.Job.pit:type_name -> pitcrew.v1.PitJob
 	3, // 1: pitcrew.v1.Job.shells:type_name -> pitcrew.v1.ShellsJob
-	4, // 2: pitcrew.v1.Job.hubs:type_name -> pitcrew.v1.HubsJob
-	5, // 3: pitcrew.v1.Job.facilities:type_name -> pitcrew.v1.FacilitiesJob
-	6, // 4: pitcrew.v1.Job.zones:type_name -> pitcrew.v1.ZonesJob
-	5, // [5:5] is the sub-list for method output_type
-	5, // [5:5] is the sub-list for method input_type
-	5, // [5:5] is the sub-list for extension type_name
-	5, // [5:5] is the sub-list for extension extendee
-	0, // [0:5] is the sub-list for field type_name
+	4, // 2: pitcrew.v1.Job.compare:type_name -> pitcrew.v1.CompareJob
+	5, // 3: pitcrew.v1.Job.hubs:type_name -> pitcrew.v1.HubsJob
+	6, // 4: pitcrew.v1.Job.facilities:type_name -> pitcrew.v1.FacilitiesJob
+	7, // 5: pitcrew.v1.Job.zones:type_name -> pitcrew.v1.ZonesJob
+	6, // [6:6] is the sub-list for method output_type
+	6, // [6:6] is the sub-list for method input_type
+	6, // [6:6] is the sub-list for extension type_name
+	6, // [6:6] is the sub-list for extension extendee
+	0, // [0:6] is the sub-list for field type_name
 }
 
 func init() { file_pitcrew_v1_job_proto_init() }
@@ -309,6 +328,7 @@ func file_pitcrew_v1_job_proto_init() {
 	if File_pitcrew_v1_job_proto != nil {
 		return
 	}
+	file_pitcrew_v1_compare_proto_init()
 	file_pitcrew_v1_facilities_proto_init()
 	file_pitcrew_v1_hubs_proto_init()
 	file_pitcrew_v1_pit_proto_init()
@@ -317,6 +337,7 @@ func file_pitcrew_v1_job_proto_init() {
 	file_pitcrew_v1_job_proto_msgTypes[0].OneofWrappers = []any{
 		(*Job_Pit)(nil),
 		(*Job_Shells)(nil),
+		(*Job_Compare)(nil),
 		(*Job_Hubs)(nil),
 		(*Job_Facilities)(nil),
 		(*Job_Zones)(nil),

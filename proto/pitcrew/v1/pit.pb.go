@@ -23,10 +23,20 @@ const (
 
 // PitJob finds the ultimate pit: the smallest pit of greatest value.
 type PitJob struct {
-	state         protoimpl.MessageState `protogen:"open.v1"`
-	Model         *Model                 `protobuf:"bytes,1,opt,name=model,proto3" json:"model,omitempty"`
-	Economics     *Economics             `protobuf:"bytes,2,opt,name=economics,proto3" json:"economics,omitempty"`
-	Slopes        *Slopes                `protobuf:"bytes,3,opt,name=slopes,proto3" json:"slopes,omitempty"`
+	state     protoimpl.MessageState `protogen:"open.v1"`
+	Model     *Model                 `protobuf:"bytes,1,opt,name=model,proto3" json:"model,omitempty"`
+	Economics *Economics             `protobuf:"bytes,2,opt,name=economics,proto3" json:"economics,omitempty"`
+	Slopes    *Slopes                `protobuf:"bytes,3,opt,name=slopes,proto3" json:"slopes,omitempty"`
+	// Exact: pseudoflow, the default, pseudoflow-lowest, push-relabel or lerchs-grossmann. Not proven:
+	// genetic, ants, swarm, cone or dp.
+	Method string `protobuf:"bytes,4,opt,name=method,proto3" json:"method,omitempty"`
+	// genetic, to seed an exact method with a search. The pit is still exact.
+	Presolve string `protobuf:"bytes,5,opt,name=presolve,proto3" json:"presolve,omitempty"`
+	// The seed and limits of a search on islands. cone heeds the time.
+	Search  *Search  `protobuf:"bytes,6,opt,name=search,proto3" json:"search,omitempty"`
+	Islands *Islands `protobuf:"bytes,7,opt,name=islands,proto3" json:"islands,omitempty"`
+	// For cone: the least width of any floor, in the units of the model's coordinates.
+	FloorWidth    *float64 `protobuf:"fixed64,8,opt,name=floor_width,json=floorWidth,proto3,oneof" json:"floor_width,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -82,9 +92,47 @@ func (x *PitJob) GetSlopes() *Slopes {
 	return nil
 }
 
-// PitTask is the one task of an exact pit.
+func (x *PitJob) GetMethod() string {
+	if x != nil {
+		return x.Method
+	}
+	return ""
+}
+
+func (x *PitJob) GetPresolve() string {
+	if x != nil {
+		return x.Presolve
+	}
+	return ""
+}
+
+func (x *PitJob) GetSearch() *Search {
+	if x != nil {
+		return x.Search
+	}
+	return nil
+}
+
+func (x *PitJob) GetIslands() *Islands {
+	if x != nil {
+		return x.Islands
+	}
+	return nil
+}
+
+func (x *PitJob) GetFloorWidth() float64 {
+	if x != nil && x.FloorWidth != nil {
+		return *x.FloorWidth
+	}
+	return 0
+}
+
+// PitTask is an island's round, or else the job's last task, which finds the pit.
 type PitTask struct {
-	state         protoimpl.MessageState `protogen:"open.v1"`
+	state protoimpl.MessageState `protogen:"open.v1"`
+	Lane  *LaneTask              `protobuf:"bytes,1,opt,name=lane,proto3" json:"lane,omitempty"`
+	// For the last task: the best pit of each island, if there were any.
+	Searched      [][]byte `protobuf:"bytes,2,rep,name=searched,proto3" json:"searched,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -119,19 +167,94 @@ func (*PitTask) Descriptor() ([]byte, []int) {
 	return file_pitcrew_v1_pit_proto_rawDescGZIP(), []int{1}
 }
 
-// PitState is the result of that task, and so of the job.
+func (x *PitTask) GetLane() *LaneTask {
+	if x != nil {
+		return x.Lane
+	}
+	return nil
+}
+
+func (x *PitTask) GetSearched() [][]byte {
+	if x != nil {
+		return x.Searched
+	}
+	return nil
+}
+
+// PitResult is what an island's round found, or else what the last task did.
+type PitResult struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Lane          *LaneResult            `protobuf:"bytes,1,opt,name=lane,proto3" json:"lane,omitempty"`
+	Found         *PitState              `protobuf:"bytes,2,opt,name=found,proto3" json:"found,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *PitResult) Reset() {
+	*x = PitResult{}
+	mi := &file_pitcrew_v1_pit_proto_msgTypes[2]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *PitResult) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*PitResult) ProtoMessage() {}
+
+func (x *PitResult) ProtoReflect() protoreflect.Message {
+	mi := &file_pitcrew_v1_pit_proto_msgTypes[2]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use PitResult.ProtoReflect.Descriptor instead.
+func (*PitResult) Descriptor() ([]byte, []int) {
+	return file_pitcrew_v1_pit_proto_rawDescGZIP(), []int{2}
+}
+
+func (x *PitResult) GetLane() *LaneResult {
+	if x != nil {
+		return x.Lane
+	}
+	return nil
+}
+
+func (x *PitResult) GetFound() *PitState {
+	if x != nil {
+		return x.Found
+	}
+	return nil
+}
+
+// PitState is a pit job's answer, and the search that leads to it.
 type PitState struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// The depth of each column, packed as docs/architecture.md describes. Empty until the pit is found.
-	Pit           []byte     `protobuf:"bytes,1,opt,name=pit,proto3" json:"pit,omitempty"`
-	Survey        *PitSurvey `protobuf:"bytes,2,opt,name=survey,proto3" json:"survey,omitempty"`
+	Pit    []byte     `protobuf:"bytes,1,opt,name=pit,proto3" json:"pit,omitempty"`
+	Survey *PitSurvey `protobuf:"bytes,2,opt,name=survey,proto3" json:"survey,omitempty"`
+	// The pit is proven to be the smallest optimal one.
+	Exact bool `protobuf:"varint,3,opt,name=exact,proto3" json:"exact,omitempty"`
+	// What the method has to say about the pit.
+	Notes []string `protobuf:"bytes,4,rep,name=notes,proto3" json:"notes,omitempty"`
+	// How long the last task took to find the pit, once it had the model.
+	Seconds float64 `protobuf:"fixed64,5,opt,name=seconds,proto3" json:"seconds,omitempty"`
+	// The rounds of islands, if the job has any.
+	Search        *SearchState `protobuf:"bytes,6,opt,name=search,proto3" json:"search,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *PitState) Reset() {
 	*x = PitState{}
-	mi := &file_pitcrew_v1_pit_proto_msgTypes[2]
+	mi := &file_pitcrew_v1_pit_proto_msgTypes[3]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -143,7 +266,7 @@ func (x *PitState) String() string {
 func (*PitState) ProtoMessage() {}
 
 func (x *PitState) ProtoReflect() protoreflect.Message {
-	mi := &file_pitcrew_v1_pit_proto_msgTypes[2]
+	mi := &file_pitcrew_v1_pit_proto_msgTypes[3]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -156,7 +279,7 @@ func (x *PitState) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use PitState.ProtoReflect.Descriptor instead.
 func (*PitState) Descriptor() ([]byte, []int) {
-	return file_pitcrew_v1_pit_proto_rawDescGZIP(), []int{2}
+	return file_pitcrew_v1_pit_proto_rawDescGZIP(), []int{3}
 }
 
 func (x *PitState) GetPit() []byte {
@@ -169,6 +292,34 @@ func (x *PitState) GetPit() []byte {
 func (x *PitState) GetSurvey() *PitSurvey {
 	if x != nil {
 		return x.Survey
+	}
+	return nil
+}
+
+func (x *PitState) GetExact() bool {
+	if x != nil {
+		return x.Exact
+	}
+	return false
+}
+
+func (x *PitState) GetNotes() []string {
+	if x != nil {
+		return x.Notes
+	}
+	return nil
+}
+
+func (x *PitState) GetSeconds() float64 {
+	if x != nil {
+		return x.Seconds
+	}
+	return 0
+}
+
+func (x *PitState) GetSearch() *SearchState {
+	if x != nil {
+		return x.Search
 	}
 	return nil
 }
@@ -186,7 +337,7 @@ type PitSurvey struct {
 
 func (x *PitSurvey) Reset() {
 	*x = PitSurvey{}
-	mi := &file_pitcrew_v1_pit_proto_msgTypes[3]
+	mi := &file_pitcrew_v1_pit_proto_msgTypes[4]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -198,7 +349,7 @@ func (x *PitSurvey) String() string {
 func (*PitSurvey) ProtoMessage() {}
 
 func (x *PitSurvey) ProtoReflect() protoreflect.Message {
-	mi := &file_pitcrew_v1_pit_proto_msgTypes[3]
+	mi := &file_pitcrew_v1_pit_proto_msgTypes[4]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -211,7 +362,7 @@ func (x *PitSurvey) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use PitSurvey.ProtoReflect.Descriptor instead.
 func (*PitSurvey) Descriptor() ([]byte, []int) {
-	return file_pitcrew_v1_pit_proto_rawDescGZIP(), []int{3}
+	return file_pitcrew_v1_pit_proto_rawDescGZIP(), []int{4}
 }
 
 func (x *PitSurvey) GetPits() []*PitTotals {
@@ -251,7 +402,7 @@ type PitTotals struct {
 
 func (x *PitTotals) Reset() {
 	*x = PitTotals{}
-	mi := &file_pitcrew_v1_pit_proto_msgTypes[4]
+	mi := &file_pitcrew_v1_pit_proto_msgTypes[5]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -263,7 +414,7 @@ func (x *PitTotals) String() string {
 func (*PitTotals) ProtoMessage() {}
 
 func (x *PitTotals) ProtoReflect() protoreflect.Message {
-	mi := &file_pitcrew_v1_pit_proto_msgTypes[4]
+	mi := &file_pitcrew_v1_pit_proto_msgTypes[5]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -276,7 +427,7 @@ func (x *PitTotals) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use PitTotals.ProtoReflect.Descriptor instead.
 func (*PitTotals) Descriptor() ([]byte, []int) {
-	return file_pitcrew_v1_pit_proto_rawDescGZIP(), []int{4}
+	return file_pitcrew_v1_pit_proto_rawDescGZIP(), []int{5}
 }
 
 func (x *PitTotals) GetBlocks() int64 {
@@ -319,15 +470,31 @@ var File_pitcrew_v1_pit_proto protoreflect.FileDescriptor
 const file_pitcrew_v1_pit_proto_rawDesc = "" +
 	"\n" +
 	"\x14pitcrew/v1/pit.proto\x12\n" +
-	"pitcrew.v1\x1a\x15pitcrew/v1/mine.proto\"\x92\x01\n" +
+	"pitcrew.v1\x1a\x18pitcrew/v1/islands.proto\x1a\x15pitcrew/v1/mine.proto\x1a\x17pitcrew/v1/search.proto\"\xd7\x02\n" +
 	"\x06PitJob\x12'\n" +
 	"\x05model\x18\x01 \x01(\v2\x11.pitcrew.v1.ModelR\x05model\x123\n" +
 	"\teconomics\x18\x02 \x01(\v2\x15.pitcrew.v1.EconomicsR\teconomics\x12*\n" +
-	"\x06slopes\x18\x03 \x01(\v2\x12.pitcrew.v1.SlopesR\x06slopes\"\t\n" +
-	"\aPitTask\"K\n" +
+	"\x06slopes\x18\x03 \x01(\v2\x12.pitcrew.v1.SlopesR\x06slopes\x12\x16\n" +
+	"\x06method\x18\x04 \x01(\tR\x06method\x12\x1a\n" +
+	"\bpresolve\x18\x05 \x01(\tR\bpresolve\x12*\n" +
+	"\x06search\x18\x06 \x01(\v2\x12.pitcrew.v1.SearchR\x06search\x12-\n" +
+	"\aislands\x18\a \x01(\v2\x13.pitcrew.v1.IslandsR\aislands\x12$\n" +
+	"\vfloor_width\x18\b \x01(\x01H\x00R\n" +
+	"floorWidth\x88\x01\x01B\x0e\n" +
+	"\f_floor_width\"O\n" +
+	"\aPitTask\x12(\n" +
+	"\x04lane\x18\x01 \x01(\v2\x14.pitcrew.v1.LaneTaskR\x04lane\x12\x1a\n" +
+	"\bsearched\x18\x02 \x03(\fR\bsearched\"c\n" +
+	"\tPitResult\x12*\n" +
+	"\x04lane\x18\x01 \x01(\v2\x16.pitcrew.v1.LaneResultR\x04lane\x12*\n" +
+	"\x05found\x18\x02 \x01(\v2\x14.pitcrew.v1.PitStateR\x05found\"\xc2\x01\n" +
 	"\bPitState\x12\x10\n" +
 	"\x03pit\x18\x01 \x01(\fR\x03pit\x12-\n" +
-	"\x06survey\x18\x02 \x01(\v2\x15.pitcrew.v1.PitSurveyR\x06survey\"y\n" +
+	"\x06survey\x18\x02 \x01(\v2\x15.pitcrew.v1.PitSurveyR\x06survey\x12\x14\n" +
+	"\x05exact\x18\x03 \x01(\bR\x05exact\x12\x14\n" +
+	"\x05notes\x18\x04 \x03(\tR\x05notes\x12\x18\n" +
+	"\aseconds\x18\x05 \x01(\x01R\aseconds\x12/\n" +
+	"\x06search\x18\x06 \x01(\v2\x17.pitcrew.v1.SearchStateR\x06search\"y\n" +
 	"\tPitSurvey\x12)\n" +
 	"\x04pits\x18\x01 \x03(\v2\x15.pitcrew.v1.PitTotalsR\x04pits\x12%\n" +
 	"\x0efactor_meaning\x18\x02 \x01(\tR\rfactorMeaning\x12\x1a\n" +
@@ -351,28 +518,40 @@ func file_pitcrew_v1_pit_proto_rawDescGZIP() []byte {
 	return file_pitcrew_v1_pit_proto_rawDescData
 }
 
-var file_pitcrew_v1_pit_proto_msgTypes = make([]protoimpl.MessageInfo, 5)
+var file_pitcrew_v1_pit_proto_msgTypes = make([]protoimpl.MessageInfo, 6)
 var file_pitcrew_v1_pit_proto_goTypes = []any{
-	(*PitJob)(nil),    // 0: pitcrew.v1.PitJob
-	(*PitTask)(nil),   // 1: pitcrew.v1.PitTask
-	(*PitState)(nil),  // 2: pitcrew.v1.PitState
-	(*PitSurvey)(nil), // 3: pitcrew.v1.PitSurvey
-	(*PitTotals)(nil), // 4: pitcrew.v1.PitTotals
-	(*Model)(nil),     // 5: pitcrew.v1.Model
-	(*Economics)(nil), // 6: pitcrew.v1.Economics
-	(*Slopes)(nil),    // 7: pitcrew.v1.Slopes
+	(*PitJob)(nil),      // 0: pitcrew.v1.PitJob
+	(*PitTask)(nil),     // 1: pitcrew.v1.PitTask
+	(*PitResult)(nil),   // 2: pitcrew.v1.PitResult
+	(*PitState)(nil),    // 3: pitcrew.v1.PitState
+	(*PitSurvey)(nil),   // 4: pitcrew.v1.PitSurvey
+	(*PitTotals)(nil),   // 5: pitcrew.v1.PitTotals
+	(*Model)(nil),       // 6: pitcrew.v1.Model
+	(*Economics)(nil),   // 7: pitcrew.v1.Economics
+	(*Slopes)(nil),      // 8: pitcrew.v1.Slopes
+	(*Search)(nil),      // 9: pitcrew.v1.Search
+	(*Islands)(nil),     // 10: pitcrew.v1.Islands
+	(*LaneTask)(nil),    // 11: pitcrew.v1.LaneTask
+	(*LaneResult)(nil),  // 12: pitcrew.v1.LaneResult
+	(*SearchState)(nil), // 13: pitcrew.v1.SearchState
 }
 var file_pitcrew_v1_pit_proto_depIdxs = []int32{
-	5, // 0: pitcrew.v1.PitJob.model:type_name -> pitcrew.v1.Model
-	6, // 1: pitcrew.v1.PitJob.economics:type_name -> pitcrew.v1.Economics
-	7, // 2: pitcrew.v1.PitJob.slopes:type_name -> pitcrew.v1.Slopes
-	3, // 3: pitcrew.v1.PitState.survey:type_name -> pitcrew.v1.PitSurvey
-	4, // 4: pitcrew.v1.PitSurvey.pits:type_name -> pitcrew.v1.PitTotals
-	5, // [5:5] is the sub-list for method output_type
-	5, // [5:5] is the sub-list for method input_type
-	5, // [5:5] is the sub-list for extension type_name
-	5, // [5:5] is the sub-list for extension extendee
-	0, // [0:5] is the sub-list for field type_name
+	6,  // 0: pitcrew.v1.PitJob.model:type_name -> pitcrew.v1.Model
+	7,  // 1: pitcrew.v1.PitJob.economics:type_name -> pitcrew.v1.Economics
+	8,  // 2: pitcrew.v1.PitJob.slopes:type_name -> pitcrew.v1.Slopes
+	9,  // 3: pitcrew.v1.PitJob.search:type_name -> pitcrew.v1.Search
+	10, // 4: pitcrew.v1.PitJob.islands:type_name -> pitcrew.v1.Islands
+	11, // 5: pitcrew.v1.PitTask.lane:type_name -> pitcrew.v1.LaneTask
+	12, // 6: pitcrew.v1.PitResult.lane:type_name -> pitcrew.v1.LaneResult
+	3,  // 7: pitcrew.v1.PitResult.found:type_name -> pitcrew.v1.PitState
+	4,  // 8: pitcrew.v1.PitState.survey:type_name -> pitcrew.v1.PitSurvey
+	13, // 9: pitcrew.v1.PitState.search:type_name -> pitcrew.v1.SearchState
+	5,  // 10: pitcrew.v1.PitSurvey.pits:type_name -> pitcrew.v1.PitTotals
+	11, // [11:11] is the sub-list for method output_type
+	11, // [11:11] is the sub-list for method input_type
+	11, // [11:11] is the sub-list for extension type_name
+	11, // [11:11] is the sub-list for extension extendee
+	0,  // [0:11] is the sub-list for field type_name
 }
 
 func init() { file_pitcrew_v1_pit_proto_init() }
@@ -380,14 +559,17 @@ func file_pitcrew_v1_pit_proto_init() {
 	if File_pitcrew_v1_pit_proto != nil {
 		return
 	}
+	file_pitcrew_v1_islands_proto_init()
 	file_pitcrew_v1_mine_proto_init()
+	file_pitcrew_v1_search_proto_init()
+	file_pitcrew_v1_pit_proto_msgTypes[0].OneofWrappers = []any{}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_pitcrew_v1_pit_proto_rawDesc), len(file_pitcrew_v1_pit_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   5,
+			NumMessages:   6,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

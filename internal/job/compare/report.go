@@ -1,0 +1,118 @@
+package compare
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"strconv"
+
+	"pitcrew/internal/format/table"
+	"pitcrew/internal/job"
+	"pitcrew/internal/report"
+	pb "pitcrew/proto/pitcrew/v1"
+)
+
+const tableFile = "comparison.csv"
+
+// What became of a method.
+const (
+	proven    = "optimal"
+	notProven = "not proven"
+	timedOut  = "timed out"
+	cancelled = "cancelled"
+)
+
+type summary struct {
+	Optimum  float64  `json:"optimum"`
+	Methods  []row    `json:"methods"`
+	Warnings []string `json:"warnings"`
+}
+
+type row struct {
+	Method string `json:"method"`
+	Status string `json:"status"`
+	// Figures is nil for a method that found no pit.
+	*Figures
+}
+
+// Figures is how a method did.
+type Figures struct {
+	Value float64 `json:"value"`
+	// Gap is the value's shortfall, as a fraction of the optimum.
+	Gap     float64 `json:"gap"`
+	Blocks  int64   `json:"blocks"`
+	Seconds float64 `json:"seconds"`
+}
+
+func rowOf(method string, entry *pb.CompareEntry, optimum float64) row {
+	state := entry.GetState()
+	if entry.GetTimedOut() {
+		return row{Method: method, Status: timedOut}
+	}
+	if state.GetSurvey() == nil {
+		return row{Method: method, Status: cancelled}
+	}
+	totals := state.GetSurvey().GetPits()[0]
+	r := row{method, notProven, &Figures{
+		Value: totals.GetValue(), Blocks: totals.GetBlocks(),
+		Seconds: state.GetSearch().GetElapsed().AsDuration().Seconds() + state.GetSeconds(),
+	}}
+	if state.GetExact() {
+		r.Status = proven
+	}
+	if optimum > 0 {
+		r.Gap = (optimum - r.Value) / optimum
+	}
+	return r
+}
+
+func (comparison) Report(_ context.Context, _ job.Env, spec *pb.CompareJob, state *pb.CompareState) (*report.Report, error) {
+	optimal := state.GetEntries()[reference].GetState().GetSurvey()
+	if optimal == nil {
+		return nil, job.ErrNothingYet
+	}
+	s := summary{Optimum: optimal.GetPits()[0].GetValue(), Warnings: append([]string{}, optimal.GetWarnings()...)}
+	r := &report.Report{
+		Title: "Pit methods on " + spec.GetModel().GetFile(), Warnings: s.Warnings,
+		Notes: []string{"Every pit that is not proven was checked against the slopes."},
+	}
+	shown := report.Table{Columns: []report.Column{
+		{Heading: "Method", Text: true}, {Heading: "Value"}, {Heading: "Gap"}, {Heading: "Blocks"}, {Heading: "Seconds"}, {Heading: "Result", Text: true},
+	}}
+	for i, entry := range state.GetEntries() {
+		row := rowOf(spec.GetMethods()[i], entry, s.Optimum)
+		s.Methods, shown.Rows = append(s.Methods, row), append(shown.Rows, row.text())
+		if entry.GetTimedOut() {
+			r.Notes = append(r.Notes, fmt.Sprintf("%s was given up after %v; --timeout allows longer.", row.Method, spec.GetTimeout().AsDuration()))
+		}
+		for _, note := range entry.GetState().GetNotes() {
+			r.Notes = append(r.Notes, row.Method+": "+note)
+		}
+	}
+	if spec.GetSearch().GetTime() != nil {
+		r.Notes = append(r.Notes, "Searches that stop on time may differ in another run; --iterations gives a repeatable answer.")
+	}
+	r.Tables, r.Summary = []report.Table{shown}, report.JSON(s)
+	r.Outputs = []report.Output{{Name: tableFile, Write: s.writeTable}}
+	return r, nil
+}
+
+func (r row) text() []string {
+	if r.Figures == nil {
+		return []string{r.Method, "", "", "", "", r.Status}
+	}
+	return []string{r.Method, report.Number(r.Value, 2), report.Percent(r.Gap, 3), report.Count(r.Blocks), report.Number(r.Seconds, 2), r.Status}
+}
+
+func (s summary) writeTable(_ context.Context, w io.Writer) error {
+	number := func(x float64) string { return strconv.FormatFloat(x, 'f', -1, 64) }
+	err := table.WriteRow(w, "method", "value", "gap", "blocks", "seconds", "status")
+	for i := 0; i < len(s.Methods) && err == nil; i++ {
+		if r := s.Methods[i]; r.Figures == nil {
+			err = table.WriteRow(w, r.Method, "", "", "", "", r.Status)
+		} else {
+			err = table.WriteRow(w, r.Method, number(r.Value), number(r.Gap), fmt.Sprint(r.Blocks), fmt.Sprintf("%.3f", r.Seconds), r.Status)
+		}
+	}
+	return err
+}
