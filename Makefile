@@ -47,3 +47,8 @@ bin/protoc-gen-go:
 
 bin/protoc-gen-connect-go:
 	$(GO) build -o $@ connectrpc.com/connect/cmd/protoc-gen-connect-go
+
+# Each method of pit against its target, in about three minutes. It needs the reference data.
+.PHONY: bench-methods
+bench-methods:
+	PITCREW_TEST_FULL=1 $(GO) test ./test/bench/methods -run '^$$' -bench . -benchtime 1x

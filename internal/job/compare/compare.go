@@ -7,16 +7,31 @@ import (
 	"fmt"
 	"slices"
 
+	"google.golang.org/protobuf/proto"
+
 	"pitcrew/internal/format/pitcode"
 	"pitcrew/internal/job"
-	"pitcrew/internal/job/deposit"
 	"pitcrew/internal/job/pit"
 	pb "pitcrew/proto/pitcrew/v1"
 )
 
 // Kind returns the kind of job.
 func Kind() job.Kind {
-	return job.Kind{Name: "compare", Outputs: []string{tableFile}, Check: deposit.Check, Solver: job.Define(comparison{})}
+	return job.Kind{Name: "compare", Outputs: []string{tableFile}, Check: check, Solver: job.Define(comparison{})}
+}
+
+func check(ctx context.Context, env job.Env, message proto.Message) error {
+	spec := message.(*pb.CompareJob)
+	for entry := range spec.GetMethods() {
+		one, err := pitJob(spec, env.Files, entry)
+		if err == nil {
+			err = pit.Check(ctx, env, one)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 type comparison struct{}
@@ -68,7 +83,7 @@ func start(ctx context.Context, env job.Env, spec *pb.CompareJob, state *pb.Comp
 		if err != nil {
 			return step{}, err
 		}
-		var planned job.Step[*pb.PitTask]
+		var planned pit.Step
 		if state.Entries[i].State, planned, err = (pit.Job{}).Plan(ctx, env, one); err != nil {
 			return step{}, err
 		}
@@ -77,7 +92,7 @@ func start(ctx context.Context, env job.Env, spec *pb.CompareJob, state *pb.Comp
 	return next, nil
 }
 
-func tasksOf(spec *pb.CompareJob, entry int, planned job.Step[*pb.PitTask]) (tasks []job.Task[*pb.CompareTask]) {
+func tasksOf(spec *pb.CompareJob, entry int, planned pit.Step) (tasks []job.Task[*pb.CompareTask]) {
 	for _, task := range planned.Tasks {
 		tasks = append(tasks, job.Task[*pb.CompareTask]{
 			Input: &pb.CompareTask{Entry: int32(entry), Task: task.Input},
@@ -92,12 +107,12 @@ func (comparison) Run(ctx context.Context, work job.Work, spec *pb.CompareJob, t
 	if err != nil {
 		return nil, err
 	}
+	// The first task then finds a mistake that would fail the last, and no timeout counts the loading.
+	if err := check(ctx, work.Env, spec); err != nil {
+		return nil, err
+	}
 	limited := ctx
 	if task.GetEntry() != reference && task.GetTask().GetLane() == nil && !isSearch(one) {
-		// The model is loaded first, so that the timeout is the method's alone.
-		if err := deposit.Check(ctx, work.Env, spec); err != nil {
-			return nil, err
-		}
 		var cancel context.CancelFunc
 		limited, cancel = context.WithTimeout(ctx, spec.GetTimeout().AsDuration())
 		defer cancel()

@@ -79,10 +79,10 @@ func (islands) Prepare(spec *pb.PitJob, _ job.Files) error {
 
 // setting gives a setting its usual value if it has none, and checks its range.
 func setting[N int32 | float64](value **N, name string, usual, least, most N) error {
-	if *value = cmp.Or(*value, &usual); !(**value >= least && **value <= most) {
-		return fault.Inputf("%s is %v; use %v to %v", name, **value, least, most)
+	if *value = cmp.Or(*value, &usual); **value >= least && **value <= most {
+		return nil
 	}
-	return nil
+	return fault.Inputf("%s is %v; use %v to %v", name, **value, least, most)
 }
 
 func (islands) Start(_ context.Context, _ job.Env, spec *pb.PitJob) (*pb.IslandPool, error) {

@@ -20,13 +20,24 @@ import (
 
 // Kind returns the kind of job.
 func Kind() job.Kind {
-	return job.Kind{Name: "pit", Outputs: []string{blocksFile, roundsFile}, Check: deposit.Check, Solver: job.Define(Job{})}
+	return job.Kind{Name: "pit", Outputs: []string{blocksFile, roundsFile}, Check: Check, Solver: job.Define(Job{})}
+}
+
+// Check is the kind's [job.Kind.Check]: it finds the mistakes that show only once the files are read.
+func Check(ctx context.Context, env job.Env, message proto.Message) error {
+	spec := message.(*pb.PitJob)
+	model, err := deposit.CachedValued(ctx, env, deposit.SpecOf(spec), 1)
+	if err == nil && spec.FloorWidth != nil {
+		_, err = floorOf(problem{env: env, spec: spec, model: model})
+	}
+	return err
 }
 
 // Job is the kind's [job.Definition], for other kinds that run pit jobs inside their own.
 type Job struct{}
 
-type step = job.Step[*pb.PitTask]
+// Step is what follows a pit job's plan or merge.
+type Step = job.Step[*pb.PitTask]
 
 // Prepare implements [job.Definition].
 func (Job) Prepare(spec *pb.PitJob, files job.Files) error {
@@ -40,23 +51,23 @@ func (Job) Prepare(spec *pb.PitJob, files job.Files) error {
 }
 
 // Plan implements [job.Definition].
-func (Job) Plan(ctx context.Context, env job.Env, spec *pb.PitJob) (*pb.PitState, step, error) {
+func (Job) Plan(ctx context.Context, env job.Env, spec *pb.PitJob) (*pb.PitState, Step, error) {
 	if evolverOf(spec) == nil {
 		return &pb.PitState{}, lastStep(env, spec, &pb.PitTask{}), nil
 	}
 	search, lanes, err := rounds.Plan(ctx, env, spec)
 	if err != nil {
-		return nil, step{}, err
+		return nil, Step{}, err
 	}
 	return &pb.PitState{Search: search.(*pb.SearchState)}, laneStep(lanes), nil
 }
 
-func lastStep(env job.Env, spec *pb.PitJob, input *pb.PitTask) step {
+func lastStep(env job.Env, spec *pb.PitJob, input *pb.PitTask) Step {
 	task := job.Task[*pb.PitTask]{Input: input, Label: "the pit", Memory: methodOf(spec).memory(spec, env.Files)}
-	return step{Tasks: []job.Task[*pb.PitTask]{task}}
+	return Step{Tasks: []job.Task[*pb.PitTask]{task}}
 }
 
-func laneStep(lanes job.Step[proto.Message]) (s step) {
+func laneStep(lanes job.Step[proto.Message]) (s Step) {
 	for _, lane := range lanes.Tasks {
 		input := &pb.PitTask{Lane: lane.Input.(*pb.LaneTask)}
 		s.Tasks = append(s.Tasks, job.Task[*pb.PitTask]{Input: input, Label: lane.Label, Memory: lane.Memory})
@@ -103,10 +114,10 @@ func finish(ctx context.Context, env job.Env, spec *pb.PitJob, f finder, task *p
 }
 
 // Merge implements [job.Definition].
-func (Job) Merge(ctx context.Context, env job.Env, spec *pb.PitJob, state *pb.PitState, result *pb.PitResult) (step, error) {
+func (Job) Merge(ctx context.Context, env job.Env, spec *pb.PitJob, state *pb.PitState, result *pb.PitResult) (Step, error) {
 	if result.GetLane() == nil {
 		proto.Merge(state, result.GetFound())
-		return step{}, nil
+		return Step{}, nil
 	}
 	lanes, err := rounds.Merge(ctx, env, spec, state.GetSearch(), result.GetLane())
 	if err != nil || state.GetSearch().GetEnd() == pb.SearchEnd_SEARCH_END_UNSPECIFIED {

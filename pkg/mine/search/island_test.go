@@ -14,12 +14,7 @@ import (
 	"pitcrew/pkg/mine/slope"
 )
 
-func forEachHeuristic(t *testing.T, test func(t *testing.T, h Heuristic)) {
-	t.Helper()
-	for _, h := range []Heuristic{Genetic{Population: 3}, Ants{Population: 3}, Swarm{Population: 3}} {
-		t.Run(reflect.TypeOf(h).Name(), func(t *testing.T) { test(t, h) })
-	}
-}
+var heuristics = map[string]Heuristic{"genetic": Genetic{Population: 3}, "ants": Ants{Population: 3}, "swarm": Swarm{Population: 3}}
 
 func mustAdvance(t rapid.TB, terrain *Terrain, h Heuristic, island Island, run Run) Island {
 	t.Helper()
@@ -31,24 +26,26 @@ func mustAdvance(t rapid.TB, terrain *Terrain, h Heuristic, island Island, run R
 }
 
 func TestIslandsKeepTheSlopesAndNeverFallBack(t *testing.T) {
-	forEachHeuristic(t, func(t *testing.T, h Heuristic) {
-		rapid.Check(t, func(t *rapid.T) {
-			model := minetest.DrawGrid(t, smallGrid)
-			terrain := terrainOf(model)
-			var island Island
-			var best int64
-			for range 3 {
-				island = mustAdvance(t, terrain, h, island, Run{Seed: rapid.Uint64().Draw(t, "seed"), Generations: 1})
-				for _, pit := range append(island.Members, island.Best) {
-					mustObeySlopes(t, model, pit)
-					best = max(best, model.Value(pit))
+	for name, h := range heuristics {
+		t.Run(name, func(t *testing.T) {
+			rapid.Check(t, func(t *rapid.T) {
+				model := minetest.DrawGrid(t, smallGrid)
+				terrain := terrainOf(model)
+				var island Island
+				var best int64
+				for range 3 {
+					island = mustAdvance(t, terrain, h, island, Run{Seed: rapid.Uint64().Draw(t, "seed"), Generations: 1})
+					for _, pit := range append(island.Members, island.Best) {
+						mustObeySlopes(t, model, pit)
+						best = max(best, model.Value(pit))
+					}
+					if got := model.Value(island.Best); got != best {
+						t.Fatalf("the best pit is worth %d, but one worth %d was seen", got, best)
+					}
 				}
-				if got := model.Value(island.Best); got != best {
-					t.Fatalf("the best pit is worth %d, but one worth %d was seen", got, best)
-				}
-			}
+			})
 		})
-	})
+	}
 }
 
 // The founders alone are good, so each heuristic must close most of the gap that they leave.
@@ -56,36 +53,40 @@ func TestIslandsImproveOnTheirFoundersOnAnyThreads(t *testing.T) {
 	model := minetest.Bauxite.Load(t)
 	terrain := terrainOf(model)
 	gap := func(island Island) int64 { return minetest.Bauxite.Value - model.Value(island.Best) }
-	forEachHeuristic(t, func(t *testing.T, h Heuristic) {
-		founded := mustAdvance(t, terrain, h, Island{}, Run{Seed: 1, Generations: 1})
-		later := mustAdvance(t, terrain, h, founded, Run{Seed: 2, Generations: 15})
-		mustObeySlopes(t, model, later.Best)
-		if gap(later) > gap(founded)/2 || gap(later) > minetest.Bauxite.Value/100 {
-			t.Errorf("the gap to the optimum went from %d to %d", gap(founded), gap(later))
-		}
+	for name, h := range heuristics {
+		t.Run(name, func(t *testing.T) {
+			founded := mustAdvance(t, terrain, h, Island{}, Run{Seed: 1, Generations: 1})
+			later := mustAdvance(t, terrain, h, founded, Run{Seed: 2, Generations: 15})
+			mustObeySlopes(t, model, later.Best)
+			if gap(later) > gap(founded)/2 || gap(later) > minetest.Bauxite.Value/100 {
+				t.Errorf("the gap to the optimum went from %d to %d", gap(founded), gap(later))
+			}
 
-		alone := mustAdvance(t, terrain, h, founded, Run{Seed: 3, Generations: 2})
-		threaded := mustAdvance(t, terrain, h, founded, Run{Seed: 3, Generations: 2, Threads: func() int { return 3 }})
-		reseeded := mustAdvance(t, terrain, h, founded, Run{Seed: 4, Generations: 2})
-		if !reflect.DeepEqual(alone, threaded) {
-			t.Error("three threads gave another island than one")
-		}
-		if reflect.DeepEqual(alone, reseeded) {
-			t.Error("another seed gave the same island")
-		}
-	})
+			alone := mustAdvance(t, terrain, h, founded, Run{Seed: 3, Generations: 2})
+			threaded := mustAdvance(t, terrain, h, founded, Run{Seed: 3, Generations: 2, Threads: func() int { return 3 }})
+			reseeded := mustAdvance(t, terrain, h, founded, Run{Seed: 4, Generations: 2})
+			if !reflect.DeepEqual(alone, threaded) {
+				t.Error("three threads gave another island than one")
+			}
+			if reflect.DeepEqual(alone, reseeded) {
+				t.Error("another seed gave the same island")
+			}
+		})
+	}
 }
 
 // Neither cone pays alone.
 var sharedStripping = minetest.Drawn([]int64{-2, -2, -2, -2}, []int64{-9, 5, 5, -9})
 
 func TestIslandsFindOreThatPaysOnlyTogether(t *testing.T) {
-	forEachHeuristic(t, func(t *testing.T, h Heuristic) {
-		island := mustAdvance(t, terrainOf(sharedStripping), h, Island{}, Run{Generations: 10})
-		if want := sharedStripping.BruteForce(); !slices.Equal(island.Best, want) {
-			t.Errorf("got %v, want %v", island.Best, want)
-		}
-	})
+	for name, h := range heuristics {
+		t.Run(name, func(t *testing.T) {
+			island := mustAdvance(t, terrainOf(sharedStripping), h, Island{}, Run{Generations: 10})
+			if want := sharedStripping.BruteForce(); !slices.Equal(island.Best, want) {
+				t.Errorf("got %v, want %v", island.Best, want)
+			}
+		})
+	}
 }
 
 func TestAStoppedIslandStillHasItsMigrants(t *testing.T) {
