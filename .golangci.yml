@@ -28,7 +28,7 @@ linters:
   settings:
     forbidigo:
       forbid:
-        - { pattern: '\.Skip(f|Now)?$', msg: "skip through internal/testenv, so that the full suite fails instead" }
+        - { pattern: '^(t|b|f|tb)\.Skip(f|Now)?$', msg: "skip through internal/testenv, so that the full suite fails instead" }
     gocognit:
       min-complexity: 30
     misspell:

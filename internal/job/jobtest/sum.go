@@ -29,7 +29,8 @@ func SumJob(name string, tasks int) *pb.Job {
 	return &pb.Job{Name: name, Kind: &pb.Job_Shells{Shells: spec}}
 }
 
-type number = *wrapperspb.Int64Value
+// Number is the state, the input and the result of a [Sum].
+type Number = *wrapperspb.Int64Value
 
 // Prepare implements [job.Definition].
 func (Sum) Prepare(spec *pb.ShellsJob, _ job.Files) error {
@@ -38,16 +39,16 @@ func (Sum) Prepare(spec *pb.ShellsJob, _ job.Files) error {
 }
 
 // Plan implements [job.Definition].
-func (s Sum) Plan(_ context.Context, _ job.Env, spec *pb.ShellsJob) (state number, step job.Step[number], err error) {
+func (s Sum) Plan(_ context.Context, _ job.Env, spec *pb.ShellsJob) (state Number, step job.Step[Number], err error) {
 	tasks, err := strconv.ParseInt(spec.GetFactors(), 10, 64)
 	for i := range tasks {
-		step.Tasks = append(step.Tasks, job.Task[number]{Input: wrapperspb.Int64(i + 1), Label: strconv.FormatInt(i+1, 10), Memory: s.Memory})
+		step.Tasks = append(step.Tasks, job.Task[Number]{Input: wrapperspb.Int64(i + 1), Label: strconv.FormatInt(i+1, 10), Memory: s.Memory})
 	}
 	return wrapperspb.Int64(0), step, err
 }
 
 // Run implements [job.Definition].
-func (s Sum) Run(ctx context.Context, work job.Work, spec *pb.ShellsJob, input number) (number, error) {
+func (s Sum) Run(ctx context.Context, work job.Work, spec *pb.ShellsJob, input Number) (Number, error) {
 	if s.Do == nil {
 		return input, nil
 	}
@@ -55,17 +56,17 @@ func (s Sum) Run(ctx context.Context, work job.Work, spec *pb.ShellsJob, input n
 }
 
 // Merge implements [job.Definition].
-func (Sum) Merge(_ context.Context, _ job.Env, _ *pb.ShellsJob, sum, result number) (job.Step[number], error) {
+func (Sum) Merge(_ context.Context, _ job.Env, _ *pb.ShellsJob, sum, result Number) (job.Step[Number], error) {
 	sum.Value += result.GetValue()
-	return job.Step[number]{}, nil
+	return job.Step[Number]{}, nil
 }
 
 // Progress implements [job.Definition].
-func (Sum) Progress(_ *pb.ShellsJob, sum number) *pb.Progress {
+func (Sum) Progress(_ *pb.ShellsJob, sum Number) *pb.Progress {
 	return &pb.Progress{Best: new(float64(sum.GetValue()))}
 }
 
 // Report implements [job.Definition]. The summary is the sum.
-func (Sum) Report(_ context.Context, _ job.Env, _ *pb.ShellsJob, sum number) (*report.Report, error) {
+func (Sum) Report(_ context.Context, _ job.Env, _ *pb.ShellsJob, sum Number) (*report.Report, error) {
 	return &report.Report{Title: "Sum", Summary: report.JSON(sum.GetValue())}, nil
 }

@@ -197,10 +197,10 @@ func progress(limits *pb.Search, state *pb.SearchState, standing Standing) *pb.P
 		p.Done = min(int64(math.Round(state.GetElapsed().AsDuration().Seconds())), p.GetTotal())
 	}
 	if standing.Best != nil {
-		p.Best = proto.Float64(*standing.Best)
+		p.Best = new(*standing.Best)
 	}
 	if standing.Bound != nil {
-		p.Bound = proto.Float64(*standing.Bound)
+		p.Bound = new(*standing.Bound)
 	}
 	return p
 }

@@ -3,6 +3,7 @@ package closure
 import (
 	"context"
 	"math"
+	"slices"
 )
 
 // forest is the state of the pseudoflow algorithm, in its highest-label form:
@@ -163,8 +164,7 @@ func (f *forest) merge(root, u, w int32) {
 	}
 	// Going down to u, each arc is turned round; or cut, if it must carry more than comes up it.
 	v, amount := root, nodes[root].flow
-	for i := len(f.path) - 1; i >= 0; i-- {
-		child := f.path[i]
+	for _, child := range slices.Backward(f.path) {
 		rising := nodes[child].flow
 		f.unlink(child)
 		nodes[v].flow = amount - rising

@@ -79,7 +79,8 @@ func (l *lattice) columns() int { return l.rows() * l.grid.NX }
 
 // rowStart returns the cell and the site that begin a row at a depth.
 func (l *lattice) rowStart(row, depth int) (cell, site int) {
-	period, y, z := row/l.grid.NY, row%l.grid.NY, l.grid.NZ-depth
+	period, y := divide(row, l.grid.NY)
+	z := l.grid.NZ - depth
 	return period*l.grid.Cells() + l.grid.Cell(0, y, z), l.origin + period*l.perPeriod + y*l.perRow + z*l.perBench
 }
 

@@ -37,45 +37,64 @@ const maxRun = 1024
 // the runs, so a thin ring is cheap however deep it lies.
 func (l *lattice) runs(r ring, fromRow, toRow int) iter.Seq[run] {
 	return func(yield func(run) bool) {
-		nx := l.grid.NX
-		began := make([]int, l.grid.NZ+1)
-		for row := fromRow; row < toRow; row++ {
-			inner, outer := r.inner[row*nx:][:nx], r.outer[row*nx:][:nx]
-			cell, site := l.rowStart(row, 0)
-			// Runs are open at the depths in (top, floor].
-			top, floor := 0, 0
-			finish := func(from, to, x int) bool {
-				for depth := from + 1; depth <= to; depth++ {
-					for start := began[depth]; start < x; start += maxRun {
-						if !yield(run{start, row, depth, min(x-start, maxRun), cell - depth*l.grid.Columns() + start, site - depth*l.perBench + start}) {
-							return false
-						}
-					}
-				}
-				return true
-			}
-			for x := range nx {
-				nextTop, nextFloor := int(inner[x]), int(outer[x])
-				if nextFloor <= nextTop {
-					nextTop, nextFloor = 0, 0
-				}
-				if nextTop == top && nextFloor == floor {
-					continue
-				}
-				if !finish(top, min(floor, nextTop), x) || !finish(max(top, nextFloor), floor, x) {
+		t := tracer{lattice: l, began: make([]int, l.grid.NZ+1)}
+		for t.row = fromRow; t.row < toRow; t.row++ {
+			for _, run := range t.trace(r) {
+				if !yield(run) {
 					return
 				}
-				for depth := nextTop + 1; depth <= min(nextFloor, top); depth++ {
-					began[depth] = x
-				}
-				for depth := max(nextTop, floor) + 1; depth <= nextFloor; depth++ {
-					began[depth] = x
-				}
-				top, floor = nextTop, nextFloor
 			}
-			if !finish(top, floor, nx) {
-				return
-			}
+		}
+	}
+}
+
+// tracer finds the runs of one row, moving along x.
+type tracer struct {
+	lattice *lattice
+	row     int
+	// Runs are open at the depths in (top, floor], and began at these x.
+	top, floor int
+	began      []int
+	found      []run
+}
+
+func (t *tracer) trace(r ring) []run {
+	nx := t.lattice.grid.NX
+	inner, outer := r.inner[t.row*nx:][:nx], r.outer[t.row*nx:][:nx]
+	t.found = t.found[:0]
+	for x := range nx {
+		top, floor := int(inner[x]), int(outer[x])
+		if floor <= top {
+			top, floor = 0, 0
+		}
+		if top != t.top || floor != t.floor {
+			t.move(x, top, floor)
+		}
+	}
+	t.move(nx, 0, 0)
+	return t.found
+}
+
+// move closes and opens runs at x, so that those in (top, floor] are open.
+func (t *tracer) move(x, top, floor int) {
+	t.close(x, t.top, min(t.floor, top))
+	t.close(x, max(t.top, floor), t.floor)
+	t.open(x, top, min(floor, t.top))
+	t.open(x, max(top, t.floor), floor)
+	t.top, t.floor = top, floor
+}
+
+func (t *tracer) open(x, top, floor int) {
+	for depth := top + 1; depth <= floor; depth++ {
+		t.began[depth] = x
+	}
+}
+
+func (t *tracer) close(x, top, floor int) {
+	for depth := top + 1; depth <= floor; depth++ {
+		cell, site := t.lattice.rowStart(t.row, depth)
+		for start := t.began[depth]; start < x; start += maxRun {
+			t.found = append(t.found, run{start, t.row, depth, min(x-start, maxRun), cell + start, site + start})
 		}
 	}
 }
