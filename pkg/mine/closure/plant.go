@@ -22,24 +22,28 @@ func (l *lattice) plant(r ring, values valuer, d direction) *forest {
 	f.levels, f.highest, f.proved = append(f.levels[:0], level{}, level{}), 0, f.proved[:0]
 	if d == downward {
 		f.arcs, f.threshold = l.down(), -1
-		// Nearly every cell of a pit is waste, or pays for some.
+		// Nearly every cell of a pit is waste, or pays for some; and a few more may be sown later.
 		cells, _ := r.size()
-		f.grow(cells)
+		f.grow(cells + cells/8)
 	}
+	f.sow(r)
+	return f
+}
 
-	buffer := make([]int64, maxRun)
+// sow adds a ring's cells to those in play. No arc may lead to them from a cell that already is.
+func (f *forest) sow(r ring) {
+	l, sign, buffer := f.lattice, int64(f.arcs.direction), make([]int64, maxRun)
 	for run := range l.runs(r, 0, l.rows()) {
-		values(buffer[:run.length], run.cell)
+		f.values(buffer[:run.length], run.cell)
 		f.levels[0].cells += int32(run.length)
 		shades := f.shades[run.site:][:run.length]
 		for i, value := range buffer[:run.length] {
 			shades[i] = shadeOf(0)
-			if value *= int64(d); value > f.threshold {
+			if value *= sign; value > f.threshold {
 				f.enqueue(f.add(int32(run.site+i), value))
 			}
 		}
 	}
-	return f
 }
 
 // clear takes the ring that was planted out of play, and keeps the forest's arrays for another.
@@ -95,15 +99,12 @@ func (f *forest) harvest(pit blockmodel.Pit) blockmodel.Pit {
 	return pit
 }
 
-// flow finds the best pit in a ring by one run of pseudoflow. Both directions give the same pit.
-func (l *lattice) flow(ctx context.Context, r ring, values valuer, d direction) (blockmodel.Pit, error) {
-	f := l.plant(r, values, d)
+// flowUp finds the best pit in a ring by one upward run of pseudoflow.
+func (l *lattice) flowUp(ctx context.Context, r ring, values valuer) (blockmodel.Pit, error) {
+	f := l.plant(r, values, upward)
 	defer f.clear(r)
 	if err := f.solve(ctx); err != nil {
 		return nil, err
-	}
-	if d == downward {
-		return f.harvest(r.outer), nil
 	}
 	return f.harvest(r.inner), nil
 }

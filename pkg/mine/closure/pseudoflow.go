@@ -1,11 +1,8 @@
 package closure
 
 import (
-	"cmp"
 	"context"
 	"fmt"
-
-	"golang.org/x/sync/errgroup"
 
 	"pitcrew/pkg/mine/blockmodel"
 )
@@ -44,29 +41,13 @@ func (l *lattice) solve(ctx context.Context, r ring, values valuer, guess blockm
 			return nil, err
 		}
 	}
-	if guess == nil {
-		return l.flow(ctx, r, values, upward)
+	if guess != nil {
+		if len(guess) != len(r.inner) {
+			return nil, fmt.Errorf("the guess has %d columns, and the grid %d", len(guess), len(r.inner))
+		}
+		if r, err = l.narrow(ctx, r, l.fit(guess, r), values, threads); err != nil {
+			return nil, err
+		}
 	}
-	if len(guess) != len(r.inner) {
-		return nil, fmt.Errorf("the guess has %d columns, and the grid %d", len(guess), len(r.inner))
-	}
-	middle := make(blockmodel.Pit, len(guess))
-	for column, depth := range guess {
-		middle[column] = min(max(depth, r.inner[column]), r.outer[column])
-	}
-	l.layBack(middle, r.inner)
-
-	rest := r
-	var both errgroup.Group
-	if threads > 1 {
-		both.Go(func() (err error) {
-			rest.outer, err = l.flow(ctx, ring{middle, r.outer}, values, upward)
-			return err
-		})
-	}
-	rest.inner, err = l.flow(ctx, ring{r.inner, middle}, values, downward)
-	if err := cmp.Or(both.Wait(), err); err != nil {
-		return nil, err
-	}
-	return l.flow(ctx, rest, values, upward)
+	return l.flowUp(ctx, r, values)
 }

@@ -24,14 +24,14 @@ func drawDepths(t *rapid.T, grid blockmodel.Grid) blockmodel.Pit {
 func drawOreBody(t *rapid.T) minetest.Model {
 	grid := blockmodel.Grid{NX: rapid.IntRange(20, 45).Draw(t, "nx"), NY: rapid.IntRange(15, 25).Draw(t, "ny"), NZ: rapid.IntRange(14, 18).Draw(t, "nz")}
 	random := rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "seed"), 0))
-	richness := rapid.IntRange(2, 14).Draw(t, "richness")
+	richness := rapid.IntRange(2, 40).Draw(t, "richness")
 	values, zones := make([]int64, grid.Cells()), make([]uint8, grid.Cells())
 	for cell := range values {
 		x, y, z := grid.Locate(cell)
 		zones[cell] = uint8((x + z) / 9 % 2)
 		switch dx, dy := x-grid.NX/2, y-grid.NY/2; {
 		case z > grid.NZ-1-(x+y)/5%4:
-		case dx*dx+dy*dy < 50:
+		case dx*dx+dy*dy < 90:
 			values[cell] = int64(random.IntN(richness) - 2)
 		default:
 			values[cell] = int64(-random.IntN(3))
@@ -60,7 +60,7 @@ func oracle(t rapid.TB, p closure.Problem) blockmodel.Pit {
 
 func checkPseudoflow(t rapid.TB, p closure.Problem, want blockmodel.Pit) {
 	t.Helper()
-	for p.Threads = 1; p.Threads <= 2; p.Threads++ {
+	for _, p.Threads = range []int{1, 2, 4} {
 		got, err := closure.Pseudoflow(context.Background(), p)
 		if err != nil || !slices.Equal(got, want) {
 			t.Fatalf("with %d threads: %d cells, error %v; want %d cells", p.Threads, got.Cells(), err, want.Cells())

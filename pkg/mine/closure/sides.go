@@ -1,0 +1,103 @@
+package closure
+
+import (
+	"context"
+	"math"
+	"slices"
+	"sort"
+
+	"golang.org/x/sync/errgroup"
+
+	"pitcrew/pkg/mine/blockmodel"
+)
+
+// narrow solves each side of a pit that divides a ring, and returns the ring still in doubt. With one
+// thread the outer side is left for the caller, who must go over it anyway.
+//
+// With more, the inner side is also cut into nested layers, like an onion, and each is solved as if
+// those within it were mined. Whatever a layer cannot pay for is then sown in the next one's forest.
+// Flow runs only from such cells into that layer, never back, so its labels stay valid and it goes on
+// from where it stopped. Tiles side by side have arcs both ways, and joining them costs a whole solve.
+func (l *lattice) narrow(ctx context.Context, r ring, middle blockmodel.Pit, values valuer, threads int) (ring, error) {
+	rest := r
+	var group errgroup.Group
+	group.SetLimit(max(threads, 1))
+	if threads > 1 {
+		group.Go(func() (err error) {
+			rest.outer, err = l.flowUp(ctx, ring{middle, r.outer}, values)
+			return err
+		})
+	}
+	layers, err := l.peel(ctx, ring{r.inner, middle}, values, threads)
+	forests := make([]*forest, len(layers))
+	for i, layer := range slices.Backward(layers) { // the outermost takes longest
+		group.Go(func() error {
+			forests[i] = l.plant(layer, values, downward)
+			return forests[i].solve(ctx)
+		})
+	}
+	if waitErr := group.Wait(); err == nil {
+		err = waitErr
+	}
+
+	for i, f := range forests {
+		if err == nil {
+			f.sow(ring{rest.inner, layers[i].inner})
+			err = f.solve(ctx)
+		}
+		planted := ring{rest.inner, layers[i].outer}
+		rest.inner = f.harvest(planted.outer)
+		f.clear(planted)
+	}
+	return rest, err
+}
+
+const (
+	// layerCells is the least that is worth a layer of its own.
+	layerCells = 2000
+	// layerSkew makes the outer layers thinner. Their ore has least to spare, so a cell costs more there.
+	layerSkew = 0.6
+)
+
+// peel cuts a ring into at most so many nested layers. Each cut is a guess at the best pit above some
+// level, so that the layers within it pay for themselves and leave little to sow.
+func (l *lattice) peel(ctx context.Context, r ring, values valuer, most int) ([]ring, error) {
+	cells, _ := r.size()
+	count := min(most, cells/layerCells)
+	var layers []ring
+	inner := r.inner
+	for i := 1; i < count && l.worthGuessing(r); i++ {
+		share := math.Pow(float64(i)/float64(count), layerSkew)
+		benches := sort.Search(l.grid.NZ, func(benches int) bool {
+			left, _ := r.raised(benches).size()
+			return float64(left) <= share*float64(cells)
+		})
+		upper := ring{inner, r.outer}.raised(benches)
+		guess, err := l.guess(ctx, upper, values, 1)
+		if err != nil {
+			return nil, err
+		}
+		cut := l.fit(guess, upper)
+		layers, inner = append(layers, ring{inner, cut}), cut
+	}
+	return append(layers, ring{inner, r.outer}), nil
+}
+
+// raised lifts a ring's floor by some benches.
+func (r ring) raised(benches int) ring {
+	outer := make(blockmodel.Pit, len(r.outer))
+	for column, depth := range r.outer {
+		outer[column] = uint16(max(int(depth)-benches, int(r.inner[column])))
+	}
+	return ring{r.inner, outer}
+}
+
+// fit makes of any depths a pit that obeys the slopes, cutting them to a ring first.
+func (l *lattice) fit(depths blockmodel.Pit, r ring) blockmodel.Pit {
+	pit := make(blockmodel.Pit, len(depths))
+	for column, depth := range depths {
+		pit[column] = min(max(depth, r.inner[column]), r.outer[column])
+	}
+	l.layBack(pit, r.inner)
+	return pit
+}
