@@ -22,8 +22,10 @@ func rootCommand() *cobra.Command {
 	root.SetFlagErrorFunc(explainFlag)
 	addGroup(root, "Jobs:",
 		demoCommand(),
+		inspectCommand(),
 		pitCommand(),
 		shellsCommand(),
+		scenariosCommand(),
 		compareCommand(),
 		hubsCommand(),
 		facilitiesCommand(),

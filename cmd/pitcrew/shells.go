@@ -15,9 +15,12 @@ func shellsCommand() *cobra.Command {
   pitcrew shells model.csv --value profit --factors 0.5,0.75,1`,
 	}
 	factors := command.Flags().String("factors", shells.DefaultFactors, "revenue `factors`: FROM:TO:STEP, a list with commas, or both")
+	study := studyFlags(command.Flags())
 	depositIn := modelFlags(command.Flags())
 	return jobCommand(command, func(_ *cobra.Command, args []string) (*pb.Job, error) {
 		d := depositIn(args[0])
-		return &pb.Job{Kind: &pb.Job_Shells{Shells: &pb.ShellsJob{Model: d.Model, Economics: d.Economics, Slopes: d.Slopes, Factors: *factors}}}, nil
+		return &pb.Job{Kind: &pb.Job_Shells{Shells: &pb.ShellsJob{
+			Model: d.Model, Economics: d.Economics, Slopes: d.Slopes, Factors: *factors, Study: unlessEmpty(study),
+		}}}, nil
 	})
 }

@@ -123,8 +123,9 @@ func (f *File) Role(column int) string {
 // Wanted lists the columns to read, besides those that place the rows.
 type Wanted struct {
 	Numbers, Labels []int
-	// Lenient takes text in a column of numbers as missing.
-	Lenient bool
+	// Optional columns are read as far as they can be: text among numbers is missing, and labels beyond
+	// the limit are ignored.
+	Optional table.Want
 }
 
 // Read reads the rows, and places them.
@@ -147,7 +148,9 @@ func (f *File) Read(ctx context.Context, wanted Wanted, threads int) (*Model, er
 }
 
 func (m *Model) scan(ctx context.Context, wanted Wanted, threads int) error {
-	want := table.Want{Numbers: distinct(wanted.Numbers, m.at, m.sizes), Texts: distinct(wanted.Labels), Lenient: wanted.Lenient}
+	strict := distinct(wanted.Numbers, m.at, m.sizes)
+	want := table.Want{Numbers: distinct(strict, wanted.Optional.Numbers), Texts: distinct(wanted.Labels, wanted.Optional.Texts)}
+	want.Lenient = slices.DeleteFunc(slices.Clone(want.Numbers), func(column int) bool { return slices.Contains(strict, column) })
 	numbers, labels := make([]blockmodel.AttributeBuilder, len(want.Numbers)), make([]labeller, len(want.Texts))
 	err := m.Scan(ctx, threads, want, func(batch *table.Batch) error {
 		if m.RowCount+batch.Rows > blockmodel.MaxCells {
@@ -160,7 +163,7 @@ func (m *Model) scan(ctx context.Context, wanted Wanted, threads int) error {
 			numbers[i].Append(batch.Numbers[i])
 		}
 		for i, column := range want.Texts {
-			if labels[i].add(m.Source, batch.Texts[i]); len(labels[i].names) > maxLabels {
+			if labels[i].add(m.Source, batch.Texts[i]); len(labels[i].names) > maxLabels && slices.Contains(wanted.Labels, column) {
 				return fault.Inputf("%s: %s has over %d different entries, too many for rock types or zones; check the column", m.Name, m.Columns[column], maxLabels)
 			}
 		}
@@ -224,12 +227,13 @@ func (f *File) datamineFields(ctx context.Context) (datamine, error) {
 		return nil, nil
 	}
 	var names []string
-	want := table.Want{Lenient: true}
+	want := table.Want{}
 	for _, name := range datamineFields {
 		if column, ok := f.Find(name); ok {
 			names, want.Numbers = append(names, name), append(want.Numbers, column)
 		}
 	}
+	want.Lenient = want.Numbers
 	fields := datamine{}
 	err := f.Scan(ctx, 1, want, func(batch *table.Batch) error {
 		for i, name := range names {
@@ -274,7 +278,7 @@ func (l *labeller) add(source *table.Source, cells [][]byte) {
 	l.run = l.run[:0]
 	for _, cell := range cells {
 		place, seen := l.places[string(cell)]
-		if !seen {
+		if !seen && len(l.names) <= maxLabels {
 			place = float64(len(l.names))
 			l.places[string(cell)], l.names = place, append(l.names, source.Text(cell))
 		}

@@ -62,7 +62,7 @@ func (m *Model) placeByCoordinates(ctx context.Context, wanted Wanted, threads i
 		rows.Sizes[axis] = m.numbers[column]
 	}
 	for _, column := range slices.Concat(m.at, m.sizes) {
-		if !slices.Contains(wanted.Numbers, column) {
+		if !slices.Contains(wanted.Numbers, column) && !slices.Contains(wanted.Optional.Numbers, column) {
 			delete(m.numbers, column)
 		}
 	}

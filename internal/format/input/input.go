@@ -19,6 +19,8 @@ import (
 const (
 	// MaxBytes is the most that a file may hold once it is decompressed.
 	MaxBytes = 64 << 30
+	// MaxHeld is the most that is held in memory for a Parquet file or a workbook.
+	MaxHeld int64 = 2 << 30
 	// peekSize is how much of its start is looked at to tell what a file is.
 	peekSize = 4 << 10
 )
@@ -51,7 +53,8 @@ func Literal(name, content string) File {
 type Stream struct {
 	*bufio.Reader
 	io.Closer
-	name string
+	name    string
+	gzipped bool
 }
 
 // Bytes opens a file, decompressing it if it is gzipped.
@@ -66,7 +69,7 @@ func (f File) Bytes(ctx context.Context) (*Stream, error) {
 	if err == nil && bytes.HasPrefix(head, []byte{0x1f, 0x8b}) {
 		var unzipped *gzip.Reader
 		unzipped, err = gzip.NewReader(bufio.NewReaderSize(s.Reader, 64<<10))
-		err = damaged(f.Name, err)
+		s.gzipped, err = true, damaged(f.Name, err)
 		s.readFrom(&inflated{name: f.Name, from: unzipped, left: MaxBytes})
 	}
 	if err != nil {
@@ -119,4 +122,21 @@ func damaged(name string, err error) error {
 		return fault.Inputf("%s: the gzip data is damaged or cut short (%v); copy or compress the file again", name, err)
 	}
 	return err
+}
+
+// Whole gives random access to a stream that has not been read from, as formats with an index at
+// their end need. Unless the file itself allows that, it is held in memory.
+func (s *Stream) Whole() (*io.SectionReader, error) {
+	if file, ok := s.Closer.(interface {
+		io.ReaderAt
+		io.Seeker
+	}); ok && !s.gzipped {
+		size, err := file.Seek(0, io.SeekEnd)
+		return io.NewSectionReader(file, 0, size), err
+	}
+	content, err := io.ReadAll(io.LimitReader(s, MaxHeld+1))
+	if int64(len(content)) > MaxHeld {
+		return nil, fault.Inputf("%s is over the %d GiB allowed for its format; save it as CSV", s.name, MaxHeld>>30)
+	}
+	return io.NewSectionReader(bytes.NewReader(content), 0, int64(len(content))), err
 }

@@ -83,6 +83,11 @@ func (s *Source) learnLayout(head []byte, headed bool) error {
 		s.offset = len(head) - 1
 	}
 	s.guessDecimal(rows)
+	for column := range s.Columns {
+		s.numeric = append(s.numeric, !slices.ContainsFunc(rows, func(r record) bool {
+			return column < len(r.cells) && !isNumeric(r.cells[column]) && !isBlank([]byte(r.cells[column]))
+		}))
+	}
 	if names := s.options.Columns; names != nil {
 		if len(names) != len(s.Columns) {
 			return fault.Inputf("%s has %d columns, but %d names are given (%s); name each one, in order",

@@ -25,9 +25,12 @@ type parser struct {
 
 func newParser(source *Source, want Want) *parser {
 	return &parser{
-		source:  source,
-		want:    want,
-		batch:   Batch{Numbers: make([][]float64, len(want.Numbers)), Texts: make([][][]byte, len(want.Texts))},
+		source: source,
+		want:   want,
+		batch: Batch{
+			Numbers: make([][]float64, len(want.Numbers)), Texts: make([][][]byte, len(want.Texts)),
+			worded: make([]bool, len(source.Columns)),
+		},
 		numbers: make([][]float64, len(source.Columns)),
 		texts:   make([][][]byte, len(source.Columns)),
 	}
@@ -153,8 +156,8 @@ func (p *parser) otherCell(column, from, at int, parsed bool) (end int, ok bool)
 
 func (p *parser) setNumber(cell []byte, column int) error {
 	number, err := p.source.number(cell, column)
-	if err != nil && p.want.Lenient {
-		number, err = blank, nil
+	if err != nil && slices.Contains(p.want.Lenient, column) {
+		number, err, p.batch.worded[column] = blank, nil, true
 	}
 	p.numbers[column][p.batch.Rows] = number
 	return err

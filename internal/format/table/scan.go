@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"io"
+	"slices"
 	"sync"
 )
 
@@ -19,10 +20,38 @@ const (
 type Want struct {
 	// Numbers and Texts list columns. A column may be in both, but in each only once.
 	Numbers, Texts []int
-	// Lenient reads as blank a cell that should be a number and is not.
-	Lenient bool
+	// Lenient lists those of Numbers in which text is read as blank.
+	Lenient []int
 	// CSV asks for each whole row, as [Batch.CSV] gives it.
 	CSV bool
+}
+
+// HasText reports whether a column is wanted as text.
+func (w Want) HasText(column int) bool { return slices.Contains(w.Texts, column) }
+
+// Types reads the whole table, and asks for each column as numbers unless it holds any text.
+func (s *Source) Types(ctx context.Context, threads int) (Want, error) {
+	var trial, want Want
+	for column, numeric := range s.numeric {
+		if numeric {
+			trial.Numbers, trial.Lenient = append(trial.Numbers, column), append(trial.Lenient, column)
+		}
+	}
+	numeric := slices.Clone(s.numeric)
+	err := s.Scan(ctx, threads, trial, func(batch *Batch) error {
+		for column, worded := range batch.worded {
+			numeric[column] = numeric[column] && !worded
+		}
+		return nil
+	})
+	for column := range numeric {
+		if numeric[column] {
+			want.Numbers = append(want.Numbers, column)
+		} else {
+			want.Texts = append(want.Texts, column)
+		}
+	}
+	return want, err
 }
 
 // Batch is a run of consecutive rows. It is valid only during the call that receives it.
@@ -33,6 +62,7 @@ type Batch struct {
 	Numbers [][]float64
 	Texts   [][][]byte
 
+	worded    []bool // by column: text has been read as blank
 	firstLine int
 	skips     []skip
 	csv       []byte

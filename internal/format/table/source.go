@@ -23,6 +23,10 @@ type Source struct {
 	file    input.File
 	options Options
 
+	container string // what the file is, if it is not text
+	sheet     []byte // a workbook's sheet, rendered once
+	numeric   []bool // by column: its first rows hold no text
+
 	separator byte
 	decimal   byte             // 0 when the start of the file does not show it
 	codePage  *charmap.Charmap // for text that is not UTF-8
@@ -52,20 +56,40 @@ func open(ctx context.Context, file input.File, options Options, headed bool) (*
 	} else if head = head[:bytes.LastIndexByte(head, '\n')+1]; len(head) == 0 {
 		return nil, s.Errorf(1, "the line is longer than %d KiB; a table needs one row to a line", headSize>>10)
 	}
+	if s.container != "" {
+		s.options.Separator, s.ragged = ',', true
+	}
 	s.guessCodePage(head)
-	return s, s.learnLayout(head, headed)
+	return s, s.learnLayout(head, headed || s.container == parquetName)
 }
 
-// text opens the file as delimited text.
+// text opens the file as delimited text. Parquet and workbooks are rendered as CSV, so that every
+// format gives the same numbers by the same rules.
 func (s *Source) text(ctx context.Context) (io.ReadCloser, error) {
+	if s.sheet != nil {
+		return io.NopCloser(bytes.NewReader(s.sheet)), nil
+	}
 	stream, err := s.file.Bytes(ctx)
 	if err != nil {
 		return nil, err
 	}
-	if err := stream.Decode(s.options.Encoding); err != nil {
-		return nil, errors.Join(err, stream.Close())
+	head, err := stream.Head()
+	switch {
+	case err != nil:
+	case isParquet(head):
+		if s.container == "" { // only while opening: later scans may run at once
+			s.container = parquetName
+		}
+		return parquetText(s.Name, stream), nil
+	case isWorkbook(s.Name, head):
+		s.sheet, err = s.sheetText(ctx, stream)
+		return io.NopCloser(bytes.NewReader(s.sheet)), errors.Join(err, stream.Close())
+	default:
+		if err = stream.Decode(s.options.Encoding); err == nil {
+			return stream, nil
+		}
 	}
-	return stream, nil
+	return nil, errors.Join(err, stream.Close())
 }
 
 // guessCodePage tells Cyrillic, whose words are runs of high bytes, from Western text, which has one
@@ -114,6 +138,9 @@ func (s *Source) decoded(cell []byte) []byte {
 
 // Format describes the layout for a person.
 func (s *Source) Format() string {
+	if s.container != "" {
+		return s.container
+	}
 	if len(s.Columns) == 1 {
 		return "one value to a line"
 	}
@@ -167,3 +194,6 @@ func (s *Source) Reopened(file input.File) *Source {
 	again.file = file
 	return &again
 }
+
+// LooksNumeric reports whether a column's first rows hold only numbers and blanks.
+func (s *Source) LooksNumeric(column int) bool { return s.numeric[column] }

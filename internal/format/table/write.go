@@ -9,21 +9,20 @@ import (
 // AppendText appends text as a CSV cell. Text that a spreadsheet would run as a formula gets a
 // leading apostrophe; a number is left as it is.
 func AppendText(dst, text []byte) []byte {
-	formula := len(text) > 1 && bytes.IndexByte([]byte("=+-@\t\r"), text[0]) >= 0 && !isScientific(text)
-	quoted := false
+	if len(text) > 1 && bytes.IndexByte([]byte("=+-@\t\r"), text[0]) >= 0 && !isScientific(text) {
+		text = append([]byte{'\''}, text...)
+	}
+	return appendQuoted(dst, text)
+}
+
+// appendQuoted quotes text where a reader would otherwise split it.
+func appendQuoted(dst, text []byte) []byte {
 	for _, c := range text {
-		quoted = quoted || c == ',' || c == '"' || c == '\n' || c == '\r' || c == ';' || c == '\t'
+		if c == ',' || c == '"' || c == '\n' || c == '\r' || c == ';' || c == '\t' || c == '#' {
+			return append(append(append(dst, '"'), bytes.ReplaceAll(text, []byte(`"`), []byte(`""`))...), '"')
+		}
 	}
-	if quoted {
-		dst, text = append(dst, '"'), bytes.ReplaceAll(text, []byte(`"`), []byte(`""`))
-	}
-	if formula {
-		dst = append(dst, '\'')
-	}
-	if dst = append(dst, text...); quoted {
-		dst = append(dst, '"')
-	}
-	return dst
+	return append(dst, text...)
 }
 
 // WriteRow writes one row of CSV, each cell as [AppendText] does.

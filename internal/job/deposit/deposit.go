@@ -20,18 +20,18 @@ type Deposit struct {
 	*Rock
 	Precedence *slope.Precedence
 	Terms      *economics.Terms
-	// Elements and Processes describe those of Terms. They are empty with a value column.
-	Elements  []Element
-	Processes []string
-	// Slopes describes each pattern of Precedence.
-	Slopes []Slope
 	// Warnings holds the rock's, and those about economics and slopes.
 	Warnings []string
+
+	products  []*pb.Product
+	processes []string
+	cutoffs   []*pb.Cutoff
+	slopes    []*pb.AchievedSlope // by pattern
 }
 
 // Load reads the deposit of a prepared spec.
 func Load(ctx context.Context, files job.Files, spec Spec, threads int) (*Deposit, error) {
-	rock, err := LoadRock(ctx, files, threads, spec)
+	rock, err := LoadRock(ctx, files, spec, threads)
 	if err != nil {
 		return nil, err
 	}
@@ -49,7 +49,7 @@ func Cached(ctx context.Context, env job.Env, spec Spec) (*Deposit, error) {
 	}, spec.Model, spec.Economics, spec.Slopes)
 }
 
-// Deposit applies the economics and slopes of one of the specs that the rock was loaded for.
+// Deposit applies the economics and slopes of the spec that the rock was loaded for, or of a variant.
 func (r *Rock) Deposit(ctx context.Context, spec Spec) (*Deposit, error) {
 	d := &Deposit{Rock: r, Warnings: slices.Clone(r.Warnings), Terms: &economics.Terms{Grid: r.Grid, Tonnes: r.tonnes}}
 	if r.arcs != nil {
@@ -83,8 +83,8 @@ func (d *Deposit) Valuation(ctx context.Context, highest float64, threads int) (
 	return v, err
 }
 
-// FactorMeaning says what a revenue factor scales.
-func (d *Deposit) FactorMeaning() string {
+// factorMeaning says what a revenue factor scales.
+func (d *Deposit) factorMeaning() string {
 	if d.Terms.Value != nil {
 		return "positive block values"
 	}
@@ -92,7 +92,9 @@ func (d *Deposit) FactorMeaning() string {
 }
 
 func (d *Deposit) warnf(format string, args ...any) {
-	d.Warnings = append(d.Warnings, fmt.Sprintf(format, args...))
+	if warning := fmt.Sprintf(format, args...); !slices.Contains(d.Warnings, warning) {
+		d.Warnings = append(d.Warnings, warning)
+	}
 }
 
 func (r *Rock) loadUPIT(ctx context.Context, files job.Files, m *pb.Model) error {

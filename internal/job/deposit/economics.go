@@ -224,7 +224,7 @@ func (d *Deposit) applyEconomics(e *pb.Economics) error {
 		for _, element := range e.GetElements() {
 			process.Recovery = append(process.Recovery, resolve(recoveryOf(p, element)))
 		}
-		t.Processes, d.Processes = append(t.Processes, process), append(d.Processes, p.GetName())
+		t.Processes, d.processes = append(t.Processes, process), append(d.processes, p.GetName())
 	}
 	for _, element := range e.GetElements() {
 		if price, selling := resolve(priceOf(element)), resolve(sellingCostOf(element)); err == nil {
@@ -235,15 +235,15 @@ func (d *Deposit) applyEconomics(e *pb.Economics) error {
 		return err
 	}
 	d.addDepthCost(e.GetDepthCost())
-	d.Warnings = slices.Compact(d.Warnings)
+	d.findCutoffs(e)
 	return nil
 }
 
 func (d *Deposit) addElement(e *pb.Element, price, selling *blockmodel.Attribute) error {
 	grams := gradeUnits[e.GetGradeUnit()]
 	grade := d.column(e.GetGrade()).Map(nonNegative)
-	if missing := d.missingRows(grade); missing.Count > 0 {
-		d.warnf("%s: %s is missing or negative in %v, taken as barren", d.Name, e.GetGrade(), missing)
+	if warning := d.barren(e.GetGrade(), grade); warning != "" {
+		d.warnf("%s", warning)
 	}
 	if impossible := grade.Map(func(g float64) float64 {
 		if g*grams > gramsPerTonne {
@@ -260,9 +260,25 @@ func (d *Deposit) addElement(e *pb.Element, price, selling *blockmodel.Attribute
 			d.warnf("%s costs as much to sell as it fetches, so it earns nothing", ElementName(e))
 		}
 	}
-	d.Elements = append(d.Elements, Element{Name: ElementName(e), GradeUnit: e.GetGradeUnit(), MetalUnit: e.GetPriceUnit()})
-	d.Terms.Elements = append(d.Terms.Elements, economics.Element{Grade: grade, Unit: grams / massUnits[e.GetPriceUnit()], NetPrice: price})
+	product := productOf(e)
+	d.products = append(d.products, product)
+	d.Terms.Elements = append(d.Terms.Elements, economics.Element{Grade: grade, Unit: product.GetMetalPerGrade(), NetPrice: price})
 	return nil
+}
+
+// barren is a warning about the rows that lack a grade, or "".
+func (r *Rock) barren(name string, grade *blockmodel.Attribute) string {
+	if missing := r.missingRows(grade); missing.Count > 0 {
+		return fmt.Sprintf("%s: %s is missing or negative in %v, taken as barren", r.Name, name, missing)
+	}
+	return ""
+}
+
+func productOf(e *pb.Element) *pb.Product {
+	return &pb.Product{
+		Name: ElementName(e), GradeUnit: e.GetGradeUnit(), MetalUnit: e.GetPriceUnit(),
+		MetalPerGrade: gradeUnits[e.GetGradeUnit()] / massUnits[e.GetPriceUnit()],
+	}
 }
 
 // combine applies a function to two attributes, at no cost if either is constant.
@@ -297,25 +313,41 @@ func (d *Deposit) addDepthCost(c *pb.DepthCost) {
 	})
 }
 
-// Cutoff is the grade of one element, taken alone, above which a process pays better than the dump.
-type Cutoff struct {
-	Element string  `json:"element"`
-	Process string  `json:"process"`
-	Grade   float64 `json:"grade"`
-	Unit    string  `json:"unit"`
-}
-
-// Cutoffs lists the cut-offs that are the same for every block.
-func (d *Deposit) Cutoffs() []Cutoff {
-	var cutoffs []Cutoff
-	for p, process := range d.Processes {
-		for e, element := range d.Elements {
-			if grade, ok := d.Terms.Cutoff(p, e); ok {
-				cutoffs = append(cutoffs, Cutoff{element.Name, process, grade, element.GradeUnit})
+// findCutoffs lists the cut-offs that hold for all blocks or, where the figures behind them are tables
+// of one column, for each of its entries.
+func (d *Deposit) findCutoffs(e *pb.Economics) {
+	for p, process := range processesOf(e) {
+		for i, element := range e.GetElements() {
+			samples := d.samples(miningOf(e)[1], costOf(process), recoveryOf(process, element), priceOf(element), sellingCostOf(element))
+			for _, rock := range slices.Sorted(maps.Keys(samples)) {
+				if grade, ok := d.Terms.Cutoff(p, i, samples[rock]); ok {
+					d.cutoffs = append(d.cutoffs, &pb.Cutoff{
+						Element: ElementName(element), Process: process.GetName(), Rock: rock, Grade: grade, Unit: element.GetGradeUnit(),
+					})
+				}
 			}
 		}
 	}
-	return cutoffs
 }
 
-func (c Cutoff) String() string { return fmt.Sprintf("%.4g %s %s", c.Grade, c.Unit, c.Element) }
+// samples finds a parcel for each label on which some figures depend, or none if they depend on more.
+func (d *Deposit) samples(figures ...figure) map[string]int {
+	column := ""
+	for _, f := range figures {
+		if f.GetColumn() != "" && (len(f.GetTable()) == 0 || column != "" && column != f.GetColumn()) {
+			return nil
+		}
+		column = cmp.Or(column, f.GetColumn())
+	}
+	if column == "" {
+		return map[string]int{"": 0}
+	}
+	labels, samples := d.labels(column), map[string]int{}
+	seen := make([]bool, len(labels.Names))
+	for parcel := 0; parcel < d.Blocks.Parcels() && len(samples) < len(seen); parcel++ {
+		if index := labels.Index.At(parcel); index >= 0 && !seen[int(index)] {
+			seen[int(index)], samples[cmp.Or(labels.Names[int(index)], "blank")] = true, parcel
+		}
+	}
+	return samples
+}

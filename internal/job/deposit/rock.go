@@ -10,6 +10,7 @@ import (
 	"pitcrew/internal/fault"
 	"pitcrew/internal/format/blocks"
 	"pitcrew/internal/format/input"
+	"pitcrew/internal/format/table"
 	"pitcrew/internal/job"
 	"pitcrew/pkg/mine/blockmodel"
 	"pitcrew/pkg/mine/slope"
@@ -34,27 +35,40 @@ type Rock struct {
 	excluded         blockmodel.Pit // how deep each column can go before it meets an excluded block
 }
 
-// LoadRock reads a model once, with every column that any of the prepared specs needs. The specs may
-// differ in economics, slopes and value column.
-func LoadRock(ctx context.Context, files job.Files, threads int, specs ...Spec) (*Rock, error) {
-	m := specs[0].Model
+// LoadRock reads the columns that a prepared spec needs, and any more that its variants take grades or
+// values from.
+func LoadRock(ctx context.Context, files job.Files, spec Spec, threads int, more ...string) (*Rock, error) {
+	m := spec.Model
 	r := &Rock{Name: m.GetFile(), model: m}
-	if specs[0].isUPIT() {
+	if spec.isUPIT() {
 		return r, r.loadUPIT(ctx, files, m)
 	}
-	file, err := specs[0].open(ctx, files)
+	file, err := spec.open(ctx, files)
 	if err != nil {
 		return nil, err
 	}
 	w := wants{file: file}
 	w.rock(m)
-	for _, spec := range specs {
-		w.study(spec)
+	w.study(spec)
+	for _, name := range more {
+		w.add(&w.Numbers, name)
 	}
 	if w.err != nil {
 		return nil, w.err
 	}
 	return r, r.read(ctx, files, m, w, threads)
+}
+
+// Columns reads the names of the model's columns. A MineLib .upit has none.
+func (s Spec) Columns(ctx context.Context, files job.Files) (*table.Header, error) {
+	if s.isUPIT() {
+		return &table.Header{Name: s.Model.GetFile()}, nil
+	}
+	file, err := s.open(ctx, files)
+	if err != nil {
+		return nil, err
+	}
+	return &file.Header, nil
 }
 
 func (s Spec) open(ctx context.Context, files job.Files) (*blocks.File, error) {

@@ -11,7 +11,6 @@ import (
 	"pitcrew/internal/format/survey"
 	"pitcrew/internal/job"
 	"pitcrew/internal/report"
-	"pitcrew/pkg/mine/blockmodel"
 	pb "pitcrew/proto/pitcrew/v1"
 )
 
@@ -135,13 +134,4 @@ func (r *Rock) excludeMarked(e *pb.Exclusion) {
 	if !found {
 		r.warnf("%s: column %s excludes no block; its entries are %s", r.Name, e.GetColumn(), quoted(r.labels(e.GetColumn()).Names))
 	}
-}
-
-// Surface is the depth of the air over each column.
-func (r *Rock) Surface() blockmodel.Pit {
-	surface := r.Grid.EmptyPit()
-	for column := range surface {
-		surface[column] = r.airAbove(column)
-	}
-	return surface
 }

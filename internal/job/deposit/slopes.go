@@ -15,7 +15,8 @@ import (
 )
 
 const (
-	defaultAngle   = 45
+	// DefaultAngle is the slope, in degrees, of a job that gives none.
+	DefaultAngle   = 45
 	defaultBenches = 8
 	maxZones       = math.MaxUint8
 	// roughSlope is the mean deviation, in degrees, beyond which a pattern deserves a warning.
@@ -23,18 +24,6 @@ const (
 )
 
 var namedPatterns = map[string]func() slope.Pattern{"1:5": slope.OneFive, "1:9": slope.OneNine}
-
-// Slope describes one pattern of a deposit's precedence.
-type Slope struct {
-	// Zone is "" for the only pattern, or that of the blocks in no listed zone.
-	Zone  string `json:"zone,omitempty"`
-	Asked string `json:"asked"`
-	// The error is the achieved angle less the one asked for, in degrees over all azimuths. A named
-	// pattern asks for none, and has none.
-	LeastError float64 `json:"least_error"`
-	MeanError  float64 `json:"mean_error"`
-	MostError  float64 `json:"most_error"`
-}
 
 // roseOf is nil if neither an angle nor walls are given.
 func roseOf(angle *float64, walls []*pb.Wall) slope.Rose {
@@ -89,13 +78,13 @@ func (d *Deposit) applySlopes(s *pb.Slopes) error {
 	s = cmp.Or(s, &pb.Slopes{})
 	d.Precedence = &slope.Precedence{Grid: d.Grid}
 	if named := namedPatterns[s.GetPattern()]; named != nil {
-		d.Precedence.Patterns, d.Slopes = []slope.Pattern{named().Within(d.Grid)}, []Slope{{Asked: "pattern " + s.GetPattern()}}
+		d.Precedence.Patterns, d.slopes = []slope.Pattern{named().Within(d.Grid)}, []*pb.AchievedSlope{{Asked: "pattern " + s.GetPattern()}}
 		return nil
 	}
 	benches, rest := int(cmp.Or(s.GetBenches(), defaultBenches)), roseOf(s.Angle, s.GetWalls())
 	if s.GetZoneColumn() == "" {
 		if rest == nil {
-			rest = slope.Constant(defaultAngle)
+			rest = slope.Constant(DefaultAngle)
 		}
 		return d.addCone("", rest, benches)
 	}
@@ -129,15 +118,17 @@ func (d *Deposit) addCone(zone string, rose slope.Rose, benches int) error {
 		return fault.Input(err)
 	}
 	deviation := pattern.Deviation(rose, frame.Size)
-	hundredths := func(x float64) float64 { return math.Round(x*100)/100 + 0 }
-	s := Slope{zone, fmt.Sprintf("%s over %d benches", strings.Join(angles, ", "), benches),
-		hundredths(deviation.Least), hundredths(deviation.Mean), hundredths(deviation.Most)}
-	if deviation.Mean > roughSlope {
-		d.warnf("a slope of %s comes out %.1f° too steep on average with blocks of %s; raise --benches", s.Asked, deviation.Mean, blocks.FormatSize(frame.Size))
-	} else if deviation.Mean < -roughSlope {
-		d.warnf("a slope of %s comes out %.1f° too flat on average: walls cannot be steep in a narrow sector between flat ones", s.Asked, -deviation.Mean)
+	hundredths := func(x float64) *float64 { return new(math.Round(x*100)/100 + 0) }
+	s := &pb.AchievedSlope{
+		Zone: zone, Asked: fmt.Sprintf("%s over %d benches", strings.Join(angles, ", "), benches),
+		LeastError: hundredths(deviation.Least), MeanError: hundredths(deviation.Mean), MostError: hundredths(deviation.Most),
 	}
-	d.Precedence.Patterns, d.Slopes = append(d.Precedence.Patterns, pattern.Within(d.Grid)), append(d.Slopes, s)
+	if deviation.Mean > roughSlope {
+		d.warnf("a slope of %s comes out %.1f° too steep on average with blocks of %s; raise --benches", s.GetAsked(), deviation.Mean, blocks.FormatSize(frame.Size))
+	} else if deviation.Mean < -roughSlope {
+		d.warnf("a slope of %s comes out %.1f° too flat on average: walls cannot be steep in a narrow sector between flat ones", s.GetAsked(), -deviation.Mean)
+	}
+	d.Precedence.Patterns, d.slopes = append(d.Precedence.Patterns, pattern.Within(d.Grid)), append(d.slopes, s)
 	return nil
 }
 
@@ -153,7 +144,7 @@ func (d *Deposit) assignZones(column string, patterns map[string]float64, hasRes
 		return fault.Inputf("the table of slope zones lacks %s of column %s in %s; add what is missing, or give an angle for the rest", quoted(absent), column, d.Name)
 	}
 	if absent != nil {
-		d.warnf("the table of slope zones lacks %s of column %s, for which the slope is %s", quoted(absent), column, d.Slopes[rest].Asked)
+		d.warnf("the table of slope zones lacks %s of column %s, for which the slope is %s", quoted(absent), column, d.slopes[rest].GetAsked())
 	}
 	zones := make([]uint8, d.Grid.Cells())
 	for cell := range zones {

@@ -7,9 +7,7 @@ import (
 	"google.golang.org/protobuf/types/known/wrapperspb"
 
 	"pitcrew/internal/job"
-	"pitcrew/pkg/mine/blockmodel"
 	"pitcrew/pkg/mine/economics"
-	pb "pitcrew/proto/pitcrew/v1"
 )
 
 // solverBytes is what pseudoflow takes for each cell of a model whose pit is a third of it.
@@ -45,19 +43,4 @@ func CachedValued(ctx context.Context, env job.Env, spec Spec, highest float64) 
 		return valuation, d.Bytes(), err
 	}, spec.Model, spec.Economics, spec.Slopes, wrapperspb.Double(highest))
 	return Valued{d, valuation}, err
-}
-
-// Survey measures nested pits, found at the given factors.
-func (v Valued) Survey(ctx context.Context, pits blockmodel.Shells, factors []float64, threads int) (*pb.PitSurvey, error) {
-	tally, err := v.Tally(ctx, pits, factors, threads)
-	if err != nil {
-		return nil, err
-	}
-	survey := &pb.PitSurvey{FactorMeaning: v.FactorMeaning(), Warnings: v.Warnings}
-	for i, pit := range tally.Pits {
-		survey.Pits = append(survey.Pits, &pb.PitTotals{
-			Blocks: int64(pit.Blocks), Tonnes: pit.Tonnes, Ore: pit.Ore, Value: pit.Value, ValueAtFactor: tally.ValueAtFactor[i],
-		})
-	}
-	return survey, nil
 }

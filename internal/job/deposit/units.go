@@ -39,10 +39,3 @@ func unitIn(units map[string]float64, what, name string) (string, error) {
 	}
 	return unit, nil
 }
-
-// Element describes something that is sold.
-type Element struct {
-	Name, GradeUnit string
-	// MetalUnit is the unit of its price, and so of the metal in reports.
-	MetalUnit string
-}

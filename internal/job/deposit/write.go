@@ -24,6 +24,13 @@ type Column struct {
 	Of func(cell int) float64
 }
 
+func (c Column) entry(cell int) float64 {
+	if cell == blocks.Dropped {
+		return 0
+	}
+	return c.Of(cell)
+}
+
 // PitColumn is "pit": 1 for the blocks that a pit mines, and 0 for the rest.
 func (r *Rock) PitColumn(pit blockmodel.Pit) Column {
 	return r.ShellColumn("pit", blockmodel.Shells{pit})
@@ -51,26 +58,15 @@ func (r *Rock) WriteBlocks(ctx context.Context, files job.Files, w io.Writer, th
 		return err
 	}
 	var text []byte
-	row := 0
-	err := r.Blocks.Reopened(input.Named(files, r.Name)).Scan(ctx, threads, table.Want{CSV: true}, func(batch *table.Batch) error {
-		if row += batch.Rows; row > r.Blocks.RowCount {
-			return r.changed()
-		}
+	source := r.Blocks.Reopened(input.Named(files, r.Name))
+	return r.eachBatch(ctx, source, threads, table.Want{CSV: true}, func(batch *table.Batch, cells []int) error {
 		text = text[:0]
-		for i := range batch.Rows {
-			cell := blocks.Dropped
-			if parcel := r.Blocks.Parcel(row - batch.Rows + i); parcel != blocks.Dropped {
-				cell = r.Blocks.Cell(parcel)
-			}
+		for i, cell := range cells {
 			text = appendEntries(append(text, batch.CSV(i)...), added, cell)
 		}
 		_, err := w.Write(text)
 		return err
 	})
-	if err == nil && row != r.Blocks.RowCount {
-		return r.changed()
-	}
-	return err
 }
 
 func (r *Rock) changed() error {
@@ -96,10 +92,7 @@ func headings(own []string, added []Column) []string {
 
 func appendEntries(text []byte, added []Column, cell int) []byte {
 	for _, column := range added {
-		entry := 0.0
-		if cell != blocks.Dropped {
-			entry = column.Of(cell)
-		}
+		entry := column.entry(cell)
 		switch whole := int64(entry); {
 		case float64(whole) != entry:
 			text = strconv.AppendFloat(append(text, ','), entry, 'f', -1, 64)

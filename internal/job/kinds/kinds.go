@@ -7,6 +7,7 @@ import (
 	"pitcrew/internal/job/facilities"
 	"pitcrew/internal/job/hubs"
 	"pitcrew/internal/job/pit"
+	"pitcrew/internal/job/scenarios"
 	"pitcrew/internal/job/shells"
 	"pitcrew/internal/job/zones"
 )
@@ -16,6 +17,7 @@ func All() job.Catalog {
 	return job.Catalog{
 		pit.Kind(),
 		shells.Kind(),
+		scenarios.Kind(),
 		compare.Kind(),
 		hubs.Kind(),
 		facilities.Kind(),

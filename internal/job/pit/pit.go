@@ -14,13 +14,14 @@ import (
 	"pitcrew/internal/format/pitcode"
 	"pitcrew/internal/job"
 	"pitcrew/internal/job/deposit"
+	"pitcrew/internal/job/pitreport"
 	"pitcrew/pkg/mine/blockmodel"
 	pb "pitcrew/proto/pitcrew/v1"
 )
 
 // Kind returns the kind of job.
 func Kind() job.Kind {
-	return job.Kind{Name: "pit", Outputs: []string{blocksFile, roundsFile}, Check: Check, Solver: job.Define(Job{})}
+	return job.Kind{Name: "pit", Outputs: append(pitreport.ModelFiles(surfaceStem), roundsFile), Check: Check, Solver: job.Define(Job{})}
 }
 
 // Check is the kind's [job.Kind.Check]: it finds the mistakes that show only once the files are read.

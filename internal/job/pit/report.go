@@ -2,47 +2,48 @@ package pit
 
 import (
 	"context"
-	"io"
+	"slices"
 
 	"pitcrew/internal/format/pitcode"
+	"pitcrew/internal/format/survey"
 	"pitcrew/internal/job"
 	"pitcrew/internal/job/deposit"
+	"pitcrew/internal/job/pitreport"
 	"pitcrew/internal/report"
 	pb "pitcrew/proto/pitcrew/v1"
 )
 
-const blocksFile = "blocks.csv"
+const surfaceStem = "pit"
 
 type summary struct {
-	Value    float64  `json:"value"`
-	Blocks   int64    `json:"blocks"`
-	Tonnes   float64  `json:"tonnes"`
-	Warnings []string `json:"warnings"`
+	pitreport.Totals
+	pitreport.Basis
 	methodSummary
 }
 
 // pitReport presents the pit of a finished job, whatever method found it.
 func pitReport(env job.Env, spec *pb.PitJob, state *pb.PitState) *report.Report {
-	totals, warnings := state.GetSurvey().GetPits()[0], append([]string{}, state.GetSurvey().GetWarnings()...)
-	r := &report.Report{
+	measured := state.GetSurvey()
+	s := summary{pitreport.TotalsOf(measured, measured.GetPits()[0], nil), pitreport.BasisOf(measured), summariseMethod(spec, state)}
+	return &report.Report{
 		Title:    "Ultimate pit of " + spec.GetModel().GetFile(),
-		Facts:    []report.Fact{{Name: "Value", Value: report.Number(totals.GetValue(), 2)}, {Name: "Blocks", Value: report.Count(totals.GetBlocks())}},
-		Warnings: warnings,
-		Summary:  report.JSON(summary{totals.GetValue(), totals.GetBlocks(), totals.GetTonnes(), warnings, summariseMethod(spec, state)}),
-		Outputs: []report.Output{{Name: blocksFile, Write: func(ctx context.Context, w io.Writer) error {
-			model, err := deposit.Cached(ctx, env, deposit.SpecOf(spec))
-			if err != nil {
-				return err
-			}
-			pit, err := pitcode.UnpackOn(model.Grid, state.GetPit())
-			if err != nil {
-				return err
-			}
-			return model.WriteBlocks(ctx, env.Files, w, env.Threads(), model.PitColumn(pit))
-		}}},
+		Facts:    slices.Concat(s.Facts(measured), pitreport.Assumptions(measured)),
+		Warnings: s.Warnings,
+		Summary:  report.JSON(s),
+		Outputs: pitreport.ModelOutputs(env, measured, surfaceStem, func(ctx context.Context) (pitreport.Exports, error) {
+			return exports(ctx, env, spec, state.GetPit())
+		}),
 	}
-	if totals.GetTonnes() > 0 {
-		r.Facts = append(r.Facts, report.Fact{Name: "Tonnes", Value: report.Number(totals.GetTonnes(), 0)})
+}
+
+func exports(ctx context.Context, env job.Env, spec *pb.PitJob, packed []byte) (pitreport.Exports, error) {
+	model, err := deposit.Cached(ctx, env, deposit.SpecOf(spec))
+	if err != nil {
+		return pitreport.Exports{}, err
 	}
-	return r
+	pit, err := pitcode.UnpackOn(model.Grid, packed)
+	return pitreport.Exports{
+		Deposit: model, Columns: []deposit.Column{model.PitColumn(pit)},
+		Shells: func(survey.Ground) []survey.Shell { return []survey.Shell{{Name: "PIT", Pit: pit}} },
+	}, err
 }

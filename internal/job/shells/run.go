@@ -30,7 +30,7 @@ func (definition) Run(ctx context.Context, work job.Work, spec *pb.ShellsJob, in
 		return nil, err
 	}
 	if input.GetSurvey() {
-		survey, err := measure(ctx, model, input.GetShells(), work.Threads())
+		survey, err := measure(ctx, model, spec.GetStudy(), input.GetShells(), work.Threads())
 		return &pb.ShellsResult{Survey: survey}, err
 	}
 
@@ -99,10 +99,10 @@ func unpackAll(grid blockmodel.Grid, shells []*pb.Shell) (pits blockmodel.Shells
 	return pits, err
 }
 
-func measure(ctx context.Context, model deposit.Valued, shells []*pb.Shell, threads int) (*pb.PitSurvey, error) {
+func measure(ctx context.Context, model deposit.Valued, study *pb.Study, shells []*pb.Shell, threads int) (*pb.PitSurvey, error) {
 	pits, err := unpackAll(model.Grid, shells)
 	if err != nil {
 		return nil, err
 	}
-	return model.Survey(ctx, pits, factorsOf(shells), threads)
+	return model.Study(ctx, pits, factorsOf(shells), study, threads)
 }

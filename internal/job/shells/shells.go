@@ -11,15 +11,15 @@ import (
 
 // Kind returns the kind of job.
 func Kind() job.Kind {
-	return job.Kind{Name: "shells", Outputs: []string{tableFile, blocksFile}, Check: deposit.Check, Solver: job.Define(definition{})}
+	return job.Kind{Name: "shells", Outputs: outputs, Check: deposit.Check, Solver: job.Define(definition{})}
 }
 
 type definition struct{}
 
 func (definition) Prepare(spec *pb.ShellsJob, files job.Files) error {
 	spec.Factors = cmp.Or(spec.GetFactors(), DefaultFactors)
-	_, err := parseFactors(spec.GetFactors())
-	return cmp.Or(err, deposit.SpecOf(spec).Prepare(files))
+	factors, err := parseFactors(spec.GetFactors())
+	return cmp.Or(err, deposit.SpecOf(spec).Prepare(files), deposit.CheckStudy(spec.GetStudy(), len(factors)))
 }
 
 func (definition) Progress(_ *pb.ShellsJob, state *pb.ShellsState) *pb.Progress {

@@ -62,16 +62,15 @@ type Process struct {
 	Recovery []*blockmodel.Attribute
 }
 
-// Cutoff is the grade of one element, taken alone, above which a process pays better than the dump.
-// It is false when that differs between blocks, or the process does not recover the element.
-func (t *Terms) Cutoff(process, element int) (float64, bool) {
+// Cutoff is the grade of one element, taken alone, above which a process pays better for a parcel than
+// the dump does. It is false if the element earns nothing there.
+func (t *Terms) Cutoff(process, element, parcel int) (float64, bool) {
 	p, e := t.Processes[process], t.Elements[element]
-	cost := productOf(1, p.Cost, t.diluted())
-	revenue := productOf(e.Unit, p.Recovery[element], e.NetPrice)
-	if len(cost.factors)+len(revenue.factors) > 0 || revenue.constant <= 0 {
-		return 0, false
+	cost, revenue := p.Cost.At(parcel), e.Unit*p.Recovery[element].At(parcel)*e.NetPrice.At(parcel)
+	if t.Dilution != nil {
+		cost *= 1 + t.Dilution.At(parcel)
 	}
-	return cost.constant / revenue.constant, true
+	return cost / revenue, revenue > 0 && cost >= 0
 }
 
 func (t *Terms) diluted() *blockmodel.Attribute {

@@ -5,8 +5,6 @@ import (
 	"errors"
 	"math"
 	"sync"
-
-	"pitcrew/internal/parallel"
 )
 
 const (
@@ -16,8 +14,6 @@ const (
 	// Below exactTies the few roundings in a value stay far from half a unit, so values that are equal
 	// as decimals are equal as integers. Below exactWholes a float64 still holds every integer.
 	exactTies, exactWholes = 2e14, 1 << 53
-	// surveyLength is the parcels summed as one piece, which fixes the order of additions.
-	surveyLength = 1 << 16
 )
 
 // Valuation gives a model's values as integers. It is safe for concurrent use.
@@ -27,6 +23,7 @@ type Valuation struct {
 	exponent int
 	scale    float64
 	floor    float64 // the least value, scaled
+	hasOre   bool
 	sheets   sync.Pool
 }
 
@@ -53,7 +50,7 @@ func NewValuation(ctx context.Context, terms *Terms, highest float64, threads in
 	}
 	precise := max(exponentFor(exactTies, s.largest), min(exponentFor(exactWholes, s.largest), 2), 0)
 	v.exponent = min(precise, exponentFor(budget, s.turnover))
-	v.scale = math.Pow10(v.exponent)
+	v.scale, v.hasOre = math.Pow10(v.exponent), s.hasOre || s.gainers > 0
 	v.floor = -math.Ceil(hopeless*v.scale) - float64(s.gainers)
 	return v, nil
 }
@@ -72,80 +69,6 @@ func (v *Valuation) Scale() float64 { return v.scale }
 
 // Money turns a sum of values into money.
 func (v *Valuation) Money(sum int64) float64 { return v.moneyAt(0, -sum, 0) }
-
-// survey sums up the sizes of a model's values.
-type survey struct {
-	gains, worstLoss, turnover, largest float64
-	gainers                             int
-}
-
-func (v *Valuation) survey(ctx context.Context, factor, hopeless float64, threads int) (survey, error) {
-	parcels := v.terms.parcel(v.terms.Grid.Cells())
-	pieces := make([]survey, (parcels+surveyLength-1)/surveyLength)
-	err := parallel.Each(ctx, threads, len(pieces), func(piece int) error {
-		sheet := v.sheets.Get().(*sheet)
-		defer v.sheets.Put(sheet)
-		var s survey
-		for first, end := piece*surveyLength, min((piece+1)*surveyLength, parcels); first < end; first += runLength {
-			n := min(runLength, end-first)
-			if v.terms.Value != nil {
-				v.terms.Value.Read(sheet.spare[:n], first)
-				s = s.withValues(sheet.spare[:n], factor, hopeless)
-				continue
-			}
-			v.fill(sheet, first, n)
-			for i := range n {
-				_, value := sheet.choose(i, factor)
-				s = s.with(value, sheet.turnover(i, factor), hopeless)
-			}
-		}
-		pieces[piece] = s
-		return nil
-	})
-	var all survey
-	for _, s := range pieces {
-		all = survey{all.gains + s.gains, max(all.worstLoss, s.worstLoss), all.turnover + s.turnover, max(all.largest, s.largest), all.gainers + s.gainers}
-	}
-	return all, err
-}
-
-func (s survey) with(value, turnover, hopeless float64) survey {
-	if value > 0 {
-		s.gains, s.gainers = s.gains+float64(value), s.gainers+1
-	} else if -value > s.worstLoss {
-		s.worstLoss = -value
-	}
-	if -value > hopeless {
-		turnover = hopeless
-	} else if turnover > s.largest {
-		s.largest = turnover
-	}
-	s.turnover += float64(turnover)
-	return s
-}
-
-// withValues is [survey.with] for a run of a value column, kept in registers.
-func (s survey) withValues(values []float64, factor, hopeless float64) survey {
-	var gains, losses, best, worst, worstKept float64
-	for _, value := range values {
-		switch {
-		case value > 0:
-			gains += value
-			s.gainers++
-			if value > best {
-				best = value
-			}
-		case -value > hopeless:
-			losses, worst = losses+hopeless, max(worst, -value)
-		case value < 0:
-			if losses -= value; -value > worstKept {
-				worstKept = -value
-			}
-		}
-	}
-	gains = float64(gains * factor)
-	return survey{s.gains + gains, max(s.worstLoss, worst, worstKept), s.turnover + gains + losses, max(s.largest, best*factor, worstKept), s.gainers}
-}
 
 // At fixes the revenue factor of [Valuation.Values].
 func (v *Valuation) At(factor float64) func(dst []int64, first int) {
@@ -263,11 +186,6 @@ func (v *Valuation) oneMetalValues(dst []int64, first int, factor float64) {
 	}
 }
 
-// Destination returns the process that takes a parcel at the base price, or -1 for the dump, and the
-// parcel's value there. With a value column, a positive value counts as process 0.
-func (v *Valuation) Destination(parcel int) (process int, value float64) {
-	s := v.sheets.Get().(*sheet)
-	defer v.sheets.Put(s)
-	v.fill(s, parcel, 1)
-	return s.choose(0, 1)
-}
+// HasOre reports whether any parcel goes to a process at the highest factor. With a value column, that
+// is any whose value is positive.
+func (v *Valuation) HasOre() bool { return v.hasOre }

@@ -36,6 +36,7 @@ type Job struct {
 	//
 	//	*Job_Pit
 	//	*Job_Shells
+	//	*Job_Scenarios
 	//	*Job_Compare
 	//	*Job_Hubs
 	//	*Job_Facilities
@@ -121,6 +122,15 @@ func (x *Job) GetShells() *ShellsJob {
 	return nil
 }
 
+func (x *Job) GetScenarios() *ScenariosJob {
+	if x != nil {
+		if x, ok := x.Kind.(*Job_Scenarios); ok {
+			return x.Scenarios
+		}
+	}
+	return nil
+}
+
 func (x *Job) GetCompare() *CompareJob {
 	if x != nil {
 		if x, ok := x.Kind.(*Job_Compare); ok {
@@ -169,6 +179,10 @@ type Job_Shells struct {
 	Shells *ShellsJob `protobuf:"bytes,11,opt,name=shells,proto3,oneof"`
 }
 
+type Job_Scenarios struct {
+	Scenarios *ScenariosJob `protobuf:"bytes,12,opt,name=scenarios,proto3,oneof"`
+}
+
 type Job_Compare struct {
 	Compare *CompareJob `protobuf:"bytes,15,opt,name=compare,proto3,oneof"`
 }
@@ -188,6 +202,8 @@ type Job_Zones struct {
 func (*Job_Pit) isJob_Kind() {}
 
 func (*Job_Shells) isJob_Kind() {}
+
+func (*Job_Scenarios) isJob_Kind() {}
 
 func (*Job_Compare) isJob_Kind() {}
 
@@ -266,14 +282,15 @@ var File_pitcrew_v1_job_proto protoreflect.FileDescriptor
 const file_pitcrew_v1_job_proto_rawDesc = "" +
 	"\n" +
 	"\x14pitcrew/v1/job.proto\x12\n" +
-	"pitcrew.v1\x1a\x18pitcrew/v1/compare.proto\x1a\x1bpitcrew/v1/facilities.proto\x1a\x15pitcrew/v1/hubs.proto\x1a\x14pitcrew/v1/pit.proto\x1a\x17pitcrew/v1/shells.proto\x1a\x16pitcrew/v1/zones.proto\"\xfa\x02\n" +
+	"pitcrew.v1\x1a\x18pitcrew/v1/compare.proto\x1a\x1bpitcrew/v1/facilities.proto\x1a\x15pitcrew/v1/hubs.proto\x1a\x14pitcrew/v1/pit.proto\x1a\x1apitcrew/v1/scenarios.proto\x1a\x17pitcrew/v1/shells.proto\x1a\x16pitcrew/v1/zones.proto\"\xb4\x03\n" +
 	"\x03Job\x12\x18\n" +
 	"\aversion\x18\x01 \x01(\rR\aversion\x12\x12\n" +
 	"\x04name\x18\x02 \x01(\tR\x04name\x12\x1a\n" +
 	"\bpriority\x18\x03 \x01(\x05R\bpriority\x12&\n" +
 	"\x03pit\x18\n" +
 	" \x01(\v2\x12.pitcrew.v1.PitJobH\x00R\x03pit\x12/\n" +
-	"\x06shells\x18\v \x01(\v2\x15.pitcrew.v1.ShellsJobH\x00R\x06shells\x122\n" +
+	"\x06shells\x18\v \x01(\v2\x15.pitcrew.v1.ShellsJobH\x00R\x06shells\x128\n" +
+	"\tscenarios\x18\f \x01(\v2\x18.pitcrew.v1.ScenariosJobH\x00R\tscenarios\x122\n" +
 	"\acompare\x18\x0f \x01(\v2\x16.pitcrew.v1.CompareJobH\x00R\acompare\x12)\n" +
 	"\x04hubs\x18\x14 \x01(\v2\x13.pitcrew.v1.HubsJobH\x00R\x04hubs\x12;\n" +
 	"\n" +
@@ -304,23 +321,25 @@ var file_pitcrew_v1_job_proto_goTypes = []any{
 	(*File)(nil),          // 1: pitcrew.v1.File
 	(*PitJob)(nil),        // 2: pitcrew.v1.PitJob
 	(*ShellsJob)(nil),     // 3: pitcrew.v1.ShellsJob
-	(*CompareJob)(nil),    // 4: pitcrew.v1.CompareJob
-	(*HubsJob)(nil),       // 5: pitcrew.v1.HubsJob
-	(*FacilitiesJob)(nil), // 6: pitcrew.v1.FacilitiesJob
-	(*ZonesJob)(nil),      // 7: pitcrew.v1.ZonesJob
+	(*ScenariosJob)(nil),  // 4: pitcrew.v1.ScenariosJob
+	(*CompareJob)(nil),    // 5: pitcrew.v1.CompareJob
+	(*HubsJob)(nil),       // 6: pitcrew.v1.HubsJob
+	(*FacilitiesJob)(nil), // 7: pitcrew.v1.FacilitiesJob
+	(*ZonesJob)(nil),      // 8: pitcrew.v1.ZonesJob
 }
 var file_pitcrew_v1_job_proto_depIdxs = []int32{
 	2, // 0: pitcrew.v1.Job.pit:type_name -> pitcrew.v1.PitJob
 	3, // 1: pitcrew.v1.Job.shells:type_name -> pitcrew.v1.ShellsJob
-	4, // 2: pitcrew.v1.Job.compare:type_name -> pitcrew.v1.CompareJob
-	5, // 3: pitcrew.v1.Job.hubs:type_name -> pitcrew.v1.HubsJob
-	6, // 4: pitcrew.v1.Job.facilities:type_name -> pitcrew.v1.FacilitiesJob
-	7, // 5: pitcrew.v1.Job.zones:type_name -> pitcrew.v1.ZonesJob
-	6, // [6:6] is the sub-list for method output_type
-	6, // [6:6] is the sub-list for method input_type
-	6, // [6:6] is the sub-list for extension type_name
-	6, // [6:6] is the sub-list for extension extendee
-	0, // [0:6] is the sub-list for field type_name
+	4, // 2: pitcrew.v1.Job.scenarios:type_name -> pitcrew.v1.ScenariosJob
+	5, // 3: pitcrew.v1.Job.compare:type_name -> pitcrew.v1.CompareJob
+	6, // 4: pitcrew.v1.Job.hubs:type_name -> pitcrew.v1.HubsJob
+	7, // 5: pitcrew.v1.Job.facilities:type_name -> pitcrew.v1.FacilitiesJob
+	8, // 6: pitcrew.v1.Job.zones:type_name -> pitcrew.v1.ZonesJob
+	7, // [7:7] is the sub-list for method output_type
+	7, // [7:7] is the sub-list for method input_type
+	7, // [7:7] is the sub-list for extension type_name
+	7, // [7:7] is the sub-list for extension extendee
+	0, // [0:7] is the sub-list for field type_name
 }
 
 func init() { file_pitcrew_v1_job_proto_init() }
@@ -332,11 +351,13 @@ func file_pitcrew_v1_job_proto_init() {
 	file_pitcrew_v1_facilities_proto_init()
 	file_pitcrew_v1_hubs_proto_init()
 	file_pitcrew_v1_pit_proto_init()
+	file_pitcrew_v1_scenarios_proto_init()
 	file_pitcrew_v1_shells_proto_init()
 	file_pitcrew_v1_zones_proto_init()
 	file_pitcrew_v1_job_proto_msgTypes[0].OneofWrappers = []any{
 		(*Job_Pit)(nil),
 		(*Job_Shells)(nil),
+		(*Job_Scenarios)(nil),
 		(*Job_Compare)(nil),
 		(*Job_Hubs)(nil),
 		(*Job_Facilities)(nil),

@@ -324,153 +324,12 @@ func (x *PitState) GetSearch() *SearchState {
 	return nil
 }
 
-// PitSurvey is what some nested pits hold, measured by a worker so that a report needs no model.
-type PitSurvey struct {
-	state protoimpl.MessageState `protogen:"open.v1"`
-	Pits  []*PitTotals           `protobuf:"bytes,1,rep,name=pits,proto3" json:"pits,omitempty"`
-	// What a revenue factor scales in this model.
-	FactorMeaning string   `protobuf:"bytes,2,opt,name=factor_meaning,json=factorMeaning,proto3" json:"factor_meaning,omitempty"`
-	Warnings      []string `protobuf:"bytes,3,rep,name=warnings,proto3" json:"warnings,omitempty"`
-	unknownFields protoimpl.UnknownFields
-	sizeCache     protoimpl.SizeCache
-}
-
-func (x *PitSurvey) Reset() {
-	*x = PitSurvey{}
-	mi := &file_pitcrew_v1_pit_proto_msgTypes[4]
-	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
-	ms.StoreMessageInfo(mi)
-}
-
-func (x *PitSurvey) String() string {
-	return protoimpl.X.MessageStringOf(x)
-}
-
-func (*PitSurvey) ProtoMessage() {}
-
-func (x *PitSurvey) ProtoReflect() protoreflect.Message {
-	mi := &file_pitcrew_v1_pit_proto_msgTypes[4]
-	if x != nil {
-		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
-		if ms.LoadMessageInfo() == nil {
-			ms.StoreMessageInfo(mi)
-		}
-		return ms
-	}
-	return mi.MessageOf(x)
-}
-
-// Deprecated: Use PitSurvey.ProtoReflect.Descriptor instead.
-func (*PitSurvey) Descriptor() ([]byte, []int) {
-	return file_pitcrew_v1_pit_proto_rawDescGZIP(), []int{4}
-}
-
-func (x *PitSurvey) GetPits() []*PitTotals {
-	if x != nil {
-		return x.Pits
-	}
-	return nil
-}
-
-func (x *PitSurvey) GetFactorMeaning() string {
-	if x != nil {
-		return x.FactorMeaning
-	}
-	return ""
-}
-
-func (x *PitSurvey) GetWarnings() []string {
-	if x != nil {
-		return x.Warnings
-	}
-	return nil
-}
-
-// PitTotals is what one pit holds.
-type PitTotals struct {
-	state protoimpl.MessageState `protogen:"open.v1"`
-	// Rows of the input.
-	Blocks int64   `protobuf:"varint,1,opt,name=blocks,proto3" json:"blocks,omitempty"`
-	Tonnes float64 `protobuf:"fixed64,2,opt,name=tonnes,proto3" json:"tonnes,omitempty"`
-	Ore    float64 `protobuf:"fixed64,3,opt,name=ore,proto3" json:"ore,omitempty"`
-	// At the base price, and at the pit's own revenue factor.
-	Value         float64 `protobuf:"fixed64,4,opt,name=value,proto3" json:"value,omitempty"`
-	ValueAtFactor float64 `protobuf:"fixed64,5,opt,name=value_at_factor,json=valueAtFactor,proto3" json:"value_at_factor,omitempty"`
-	unknownFields protoimpl.UnknownFields
-	sizeCache     protoimpl.SizeCache
-}
-
-func (x *PitTotals) Reset() {
-	*x = PitTotals{}
-	mi := &file_pitcrew_v1_pit_proto_msgTypes[5]
-	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
-	ms.StoreMessageInfo(mi)
-}
-
-func (x *PitTotals) String() string {
-	return protoimpl.X.MessageStringOf(x)
-}
-
-func (*PitTotals) ProtoMessage() {}
-
-func (x *PitTotals) ProtoReflect() protoreflect.Message {
-	mi := &file_pitcrew_v1_pit_proto_msgTypes[5]
-	if x != nil {
-		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
-		if ms.LoadMessageInfo() == nil {
-			ms.StoreMessageInfo(mi)
-		}
-		return ms
-	}
-	return mi.MessageOf(x)
-}
-
-// Deprecated: Use PitTotals.ProtoReflect.Descriptor instead.
-func (*PitTotals) Descriptor() ([]byte, []int) {
-	return file_pitcrew_v1_pit_proto_rawDescGZIP(), []int{5}
-}
-
-func (x *PitTotals) GetBlocks() int64 {
-	if x != nil {
-		return x.Blocks
-	}
-	return 0
-}
-
-func (x *PitTotals) GetTonnes() float64 {
-	if x != nil {
-		return x.Tonnes
-	}
-	return 0
-}
-
-func (x *PitTotals) GetOre() float64 {
-	if x != nil {
-		return x.Ore
-	}
-	return 0
-}
-
-func (x *PitTotals) GetValue() float64 {
-	if x != nil {
-		return x.Value
-	}
-	return 0
-}
-
-func (x *PitTotals) GetValueAtFactor() float64 {
-	if x != nil {
-		return x.ValueAtFactor
-	}
-	return 0
-}
-
 var File_pitcrew_v1_pit_proto protoreflect.FileDescriptor
 
 const file_pitcrew_v1_pit_proto_rawDesc = "" +
 	"\n" +
 	"\x14pitcrew/v1/pit.proto\x12\n" +
-	"pitcrew.v1\x1a\x18pitcrew/v1/islands.proto\x1a\x15pitcrew/v1/mine.proto\x1a\x17pitcrew/v1/search.proto\"\xd7\x02\n" +
+	"pitcrew.v1\x1a\x18pitcrew/v1/islands.proto\x1a\x15pitcrew/v1/mine.proto\x1a\x17pitcrew/v1/search.proto\x1a\x16pitcrew/v1/study.proto\"\xd7\x02\n" +
 	"\x06PitJob\x12'\n" +
 	"\x05model\x18\x01 \x01(\v2\x11.pitcrew.v1.ModelR\x05model\x123\n" +
 	"\teconomics\x18\x02 \x01(\v2\x15.pitcrew.v1.EconomicsR\teconomics\x12*\n" +
@@ -494,17 +353,7 @@ const file_pitcrew_v1_pit_proto_rawDesc = "" +
 	"\x05exact\x18\x03 \x01(\bR\x05exact\x12\x14\n" +
 	"\x05notes\x18\x04 \x03(\tR\x05notes\x12\x18\n" +
 	"\aseconds\x18\x05 \x01(\x01R\aseconds\x12/\n" +
-	"\x06search\x18\x06 \x01(\v2\x17.pitcrew.v1.SearchStateR\x06search\"y\n" +
-	"\tPitSurvey\x12)\n" +
-	"\x04pits\x18\x01 \x03(\v2\x15.pitcrew.v1.PitTotalsR\x04pits\x12%\n" +
-	"\x0efactor_meaning\x18\x02 \x01(\tR\rfactorMeaning\x12\x1a\n" +
-	"\bwarnings\x18\x03 \x03(\tR\bwarnings\"\x8b\x01\n" +
-	"\tPitTotals\x12\x16\n" +
-	"\x06blocks\x18\x01 \x01(\x03R\x06blocks\x12\x16\n" +
-	"\x06tonnes\x18\x02 \x01(\x01R\x06tonnes\x12\x10\n" +
-	"\x03ore\x18\x03 \x01(\x01R\x03ore\x12\x14\n" +
-	"\x05value\x18\x04 \x01(\x01R\x05value\x12&\n" +
-	"\x0fvalue_at_factor\x18\x05 \x01(\x01R\rvalueAtFactorB$Z\"pitcrew/proto/pitcrew/v1;pitcrewv1b\x06proto3"
+	"\x06search\x18\x06 \x01(\v2\x17.pitcrew.v1.SearchStateR\x06searchB$Z\"pitcrew/proto/pitcrew/v1;pitcrewv1b\x06proto3"
 
 var (
 	file_pitcrew_v1_pit_proto_rawDescOnce sync.Once
@@ -518,40 +367,38 @@ func file_pitcrew_v1_pit_proto_rawDescGZIP() []byte {
 	return file_pitcrew_v1_pit_proto_rawDescData
 }
 
-var file_pitcrew_v1_pit_proto_msgTypes = make([]protoimpl.MessageInfo, 6)
+var file_pitcrew_v1_pit_proto_msgTypes = make([]protoimpl.MessageInfo, 4)
 var file_pitcrew_v1_pit_proto_goTypes = []any{
 	(*PitJob)(nil),      // 0: pitcrew.v1.PitJob
 	(*PitTask)(nil),     // 1: pitcrew.v1.PitTask
 	(*PitResult)(nil),   // 2: pitcrew.v1.PitResult
 	(*PitState)(nil),    // 3: pitcrew.v1.PitState
-	(*PitSurvey)(nil),   // 4: pitcrew.v1.PitSurvey
-	(*PitTotals)(nil),   // 5: pitcrew.v1.PitTotals
-	(*Model)(nil),       // 6: pitcrew.v1.Model
-	(*Economics)(nil),   // 7: pitcrew.v1.Economics
-	(*Slopes)(nil),      // 8: pitcrew.v1.Slopes
-	(*Search)(nil),      // 9: pitcrew.v1.Search
-	(*Islands)(nil),     // 10: pitcrew.v1.Islands
-	(*LaneTask)(nil),    // 11: pitcrew.v1.LaneTask
-	(*LaneResult)(nil),  // 12: pitcrew.v1.LaneResult
-	(*SearchState)(nil), // 13: pitcrew.v1.SearchState
+	(*Model)(nil),       // 4: pitcrew.v1.Model
+	(*Economics)(nil),   // 5: pitcrew.v1.Economics
+	(*Slopes)(nil),      // 6: pitcrew.v1.Slopes
+	(*Search)(nil),      // 7: pitcrew.v1.Search
+	(*Islands)(nil),     // 8: pitcrew.v1.Islands
+	(*LaneTask)(nil),    // 9: pitcrew.v1.LaneTask
+	(*LaneResult)(nil),  // 10: pitcrew.v1.LaneResult
+	(*PitSurvey)(nil),   // 11: pitcrew.v1.PitSurvey
+	(*SearchState)(nil), // 12: pitcrew.v1.SearchState
 }
 var file_pitcrew_v1_pit_proto_depIdxs = []int32{
-	6,  // 0: pitcrew.v1.PitJob.model:type_name -> pitcrew.v1.Model
-	7,  // 1: pitcrew.v1.PitJob.economics:type_name -> pitcrew.v1.Economics
-	8,  // 2: pitcrew.v1.PitJob.slopes:type_name -> pitcrew.v1.Slopes
-	9,  // 3: pitcrew.v1.PitJob.search:type_name -> pitcrew.v1.Search
-	10, // 4: pitcrew.v1.PitJob.islands:type_name -> pitcrew.v1.Islands
-	11, // 5: pitcrew.v1.PitTask.lane:type_name -> pitcrew.v1.LaneTask
-	12, // 6: pitcrew.v1.PitResult.lane:type_name -> pitcrew.v1.LaneResult
+	4,  // 0: pitcrew.v1.PitJob.model:type_name -> pitcrew.v1.Model
+	5,  // 1: pitcrew.v1.PitJob.economics:type_name -> pitcrew.v1.Economics
+	6,  // 2: pitcrew.v1.PitJob.slopes:type_name -> pitcrew.v1.Slopes
+	7,  // 3: pitcrew.v1.PitJob.search:type_name -> pitcrew.v1.Search
+	8,  // 4: pitcrew.v1.PitJob.islands:type_name -> pitcrew.v1.Islands
+	9,  // 5: pitcrew.v1.PitTask.lane:type_name -> pitcrew.v1.LaneTask
+	10, // 6: pitcrew.v1.PitResult.lane:type_name -> pitcrew.v1.LaneResult
 	3,  // 7: pitcrew.v1.PitResult.found:type_name -> pitcrew.v1.PitState
-	4,  // 8: pitcrew.v1.PitState.survey:type_name -> pitcrew.v1.PitSurvey
-	13, // 9: pitcrew.v1.PitState.search:type_name -> pitcrew.v1.SearchState
-	5,  // 10: pitcrew.v1.PitSurvey.pits:type_name -> pitcrew.v1.PitTotals
-	11, // [11:11] is the sub-list for method output_type
-	11, // [11:11] is the sub-list for method input_type
-	11, // [11:11] is the sub-list for extension type_name
-	11, // [11:11] is the sub-list for extension extendee
-	0,  // [0:11] is the sub-list for field type_name
+	11, // 8: pitcrew.v1.PitState.survey:type_name -> pitcrew.v1.PitSurvey
+	12, // 9: pitcrew.v1.PitState.search:type_name -> pitcrew.v1.SearchState
+	10, // [10:10] is the sub-list for method output_type
+	10, // [10:10] is the sub-list for method input_type
+	10, // [10:10] is the sub-list for extension type_name
+	10, // [10:10] is the sub-list for extension extendee
+	0,  // [0:10] is the sub-list for field type_name
 }
 
 func init() { file_pitcrew_v1_pit_proto_init() }
@@ -562,6 +409,7 @@ func file_pitcrew_v1_pit_proto_init() {
 	file_pitcrew_v1_islands_proto_init()
 	file_pitcrew_v1_mine_proto_init()
 	file_pitcrew_v1_search_proto_init()
+	file_pitcrew_v1_study_proto_init()
 	file_pitcrew_v1_pit_proto_msgTypes[0].OneofWrappers = []any{}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
@@ -569,7 +417,7 @@ func file_pitcrew_v1_pit_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_pitcrew_v1_pit_proto_rawDesc), len(file_pitcrew_v1_pit_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   6,
+			NumMessages:   4,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

@@ -29,6 +29,7 @@ type ShellsJob struct {
 	Slopes    *Slopes                `protobuf:"bytes,3,opt,name=slopes,proto3" json:"slopes,omitempty"`
 	// Factors, and ranges written FROM:TO:STEP, with commas between. The default is 0.3:1.3:0.02.
 	Factors       string `protobuf:"bytes,4,opt,name=factors,proto3" json:"factors,omitempty"`
+	Study         *Study `protobuf:"bytes,5,opt,name=study,proto3" json:"study,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -89,6 +90,13 @@ func (x *ShellsJob) GetFactors() string {
 		return x.Factors
 	}
 	return ""
+}
+
+func (x *ShellsJob) GetStudy() *Study {
+	if x != nil {
+		return x.Study
+	}
+	return nil
 }
 
 // ShellsState is the shells found so far.
@@ -356,12 +364,13 @@ var File_pitcrew_v1_shells_proto protoreflect.FileDescriptor
 const file_pitcrew_v1_shells_proto_rawDesc = "" +
 	"\n" +
 	"\x17pitcrew/v1/shells.proto\x12\n" +
-	"pitcrew.v1\x1a\x15pitcrew/v1/mine.proto\x1a\x14pitcrew/v1/pit.proto\"\xaf\x01\n" +
+	"pitcrew.v1\x1a\x15pitcrew/v1/mine.proto\x1a\x16pitcrew/v1/study.proto\"\xd8\x01\n" +
 	"\tShellsJob\x12'\n" +
 	"\x05model\x18\x01 \x01(\v2\x11.pitcrew.v1.ModelR\x05model\x123\n" +
 	"\teconomics\x18\x02 \x01(\v2\x15.pitcrew.v1.EconomicsR\teconomics\x12*\n" +
 	"\x06slopes\x18\x03 \x01(\v2\x12.pitcrew.v1.SlopesR\x06slopes\x12\x18\n" +
-	"\afactors\x18\x04 \x01(\tR\afactors\"g\n" +
+	"\afactors\x18\x04 \x01(\tR\afactors\x12'\n" +
+	"\x05study\x18\x05 \x01(\v2\x11.pitcrew.v1.StudyR\x05study\"g\n" +
 	"\vShellsState\x12)\n" +
 	"\x06shells\x18\x01 \x03(\v2\x11.pitcrew.v1.ShellR\x06shells\x12-\n" +
 	"\x06survey\x18\x02 \x01(\v2\x15.pitcrew.v1.PitSurveyR\x06survey\"w\n" +
@@ -403,22 +412,24 @@ var file_pitcrew_v1_shells_proto_goTypes = []any{
 	(*Model)(nil),        // 5: pitcrew.v1.Model
 	(*Economics)(nil),    // 6: pitcrew.v1.Economics
 	(*Slopes)(nil),       // 7: pitcrew.v1.Slopes
-	(*PitSurvey)(nil),    // 8: pitcrew.v1.PitSurvey
+	(*Study)(nil),        // 8: pitcrew.v1.Study
+	(*PitSurvey)(nil),    // 9: pitcrew.v1.PitSurvey
 }
 var file_pitcrew_v1_shells_proto_depIdxs = []int32{
 	5, // 0: pitcrew.v1.ShellsJob.model:type_name -> pitcrew.v1.Model
 	6, // 1: pitcrew.v1.ShellsJob.economics:type_name -> pitcrew.v1.Economics
 	7, // 2: pitcrew.v1.ShellsJob.slopes:type_name -> pitcrew.v1.Slopes
-	2, // 3: pitcrew.v1.ShellsState.shells:type_name -> pitcrew.v1.Shell
-	8, // 4: pitcrew.v1.ShellsState.survey:type_name -> pitcrew.v1.PitSurvey
-	2, // 5: pitcrew.v1.ShellsTask.shells:type_name -> pitcrew.v1.Shell
-	2, // 6: pitcrew.v1.ShellsResult.shells:type_name -> pitcrew.v1.Shell
-	8, // 7: pitcrew.v1.ShellsResult.survey:type_name -> pitcrew.v1.PitSurvey
-	8, // [8:8] is the sub-list for method output_type
-	8, // [8:8] is the sub-list for method input_type
-	8, // [8:8] is the sub-list for extension type_name
-	8, // [8:8] is the sub-list for extension extendee
-	0, // [0:8] is the sub-list for field type_name
+	8, // 3: pitcrew.v1.ShellsJob.study:type_name -> pitcrew.v1.Study
+	2, // 4: pitcrew.v1.ShellsState.shells:type_name -> pitcrew.v1.Shell
+	9, // 5: pitcrew.v1.ShellsState.survey:type_name -> pitcrew.v1.PitSurvey
+	2, // 6: pitcrew.v1.ShellsTask.shells:type_name -> pitcrew.v1.Shell
+	2, // 7: pitcrew.v1.ShellsResult.shells:type_name -> pitcrew.v1.Shell
+	9, // 8: pitcrew.v1.ShellsResult.survey:type_name -> pitcrew.v1.PitSurvey
+	9, // [9:9] is the sub-list for method output_type
+	9, // [9:9] is the sub-list for method input_type
+	9, // [9:9] is the sub-list for extension type_name
+	9, // [9:9] is the sub-list for extension extendee
+	0, // [0:9] is the sub-list for field type_name
 }
 
 func init() { file_pitcrew_v1_shells_proto_init() }
@@ -427,7 +438,7 @@ func file_pitcrew_v1_shells_proto_init() {
 		return
 	}
 	file_pitcrew_v1_mine_proto_init()
-	file_pitcrew_v1_pit_proto_init()
+	file_pitcrew_v1_study_proto_init()
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{

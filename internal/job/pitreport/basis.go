@@ -1,0 +1,104 @@
+package pitreport
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"pitcrew/internal/format/table"
+	"pitcrew/internal/report"
+	pb "pitcrew/proto/pitcrew/v1"
+)
+
+// Basis is what lies behind a job's figures, as --json gives it.
+type Basis struct {
+	Cutoffs  []Cutoff `json:"cutoffs,omitempty"`
+	Slopes   []Slope  `json:"slopes,omitempty"`
+	Warnings []string `json:"warnings"`
+}
+
+// Cutoff is [pb.Cutoff] for --json.
+type Cutoff struct {
+	Element string  `json:"element"`
+	Process string  `json:"process"`
+	Rock    string  `json:"rock,omitempty"`
+	Grade   float64 `json:"grade"`
+	Unit    string  `json:"unit"`
+}
+
+// Slope is [pb.AchievedSlope] for --json.
+type Slope struct {
+	Zone       string   `json:"zone,omitempty"`
+	Asked      string   `json:"asked"`
+	LeastError *float64 `json:"least_error,omitempty"`
+	MeanError  *float64 `json:"mean_error,omitempty"`
+	MostError  *float64 `json:"most_error,omitempty"`
+}
+
+// BasisOf takes the basis from a survey.
+func BasisOf(survey *pb.PitSurvey) Basis {
+	b := Basis{Warnings: append([]string{}, survey.GetWarnings()...)}
+	for _, c := range survey.GetCutoffs() {
+		b.Cutoffs = append(b.Cutoffs, Cutoff{c.GetElement(), c.GetProcess(), c.GetRock(), Tidy(c.GetGrade()), c.GetUnit()})
+	}
+	for _, s := range survey.GetSlopes() {
+		b.Slopes = append(b.Slopes, Slope{s.GetZone(), s.GetAsked(), s.LeastError, s.MeanError, s.MostError})
+	}
+	return b
+}
+
+// Assumptions lists the grid, the source of tonnes, the slopes and the cut-offs.
+func Assumptions(survey *pb.PitSurvey) []report.Fact {
+	const mostCutoffs = 12
+	var facts []report.Fact
+	add := func(name, value string) { facts = append(facts, report.Fact{Name: name, Value: value}) }
+	if survey.GetGrid() != "" {
+		add("Grid", survey.GetGrid()+" blocks of "+cmp.Or(survey.GetBlockSize(), "no stated size"))
+	}
+	if survey.GetTonnesFrom() != "" {
+		add("Tonnes from", survey.GetTonnesFrom())
+	}
+	for _, s := range survey.GetSlopes() {
+		name, value := "Slope", s.GetAsked()
+		if len(survey.GetSlopes()) > 1 {
+			name += " in " + cmp.Or(s.GetZone(), "the rest")
+		}
+		if s.MeanError != nil {
+			value += fmt.Sprintf("; error %+.1f° to %+.1f°, mean %+.1f°", s.GetLeastError(), s.GetMostError(), s.GetMeanError())
+		}
+		add(name, value)
+	}
+	cutoffs := survey.GetCutoffs()
+	for _, c := range cutoffs[:min(len(cutoffs), mostCutoffs)] {
+		value := fmt.Sprintf("%.4g %s %s", c.GetGrade(), c.GetUnit(), c.GetElement())
+		if c.GetRock() != "" {
+			value += " in " + c.GetRock()
+		}
+		if len(survey.GetProcesses()) > 1 {
+			value += " to " + c.GetProcess()
+		}
+		add("Cut-off", value)
+	}
+	if len(cutoffs) > mostCutoffs {
+		add("Cut-off", fmt.Sprintf("%d more, which --json lists", len(cutoffs)-mostCutoffs))
+	} else if len(cutoffs) == 0 && len(survey.GetProducts()) > 0 {
+		add("Cut-off", "none that holds for all blocks")
+	}
+	return facts
+}
+
+// NotesSheet puts a report's facts, notes and warnings in a workbook.
+func NotesSheet(r *report.Report) table.Sheet {
+	sheet := table.Sheet{Name: "Notes", Headings: []string{"item", "detail"}}
+	add := func(name string, values ...string) {
+		for _, value := range values {
+			sheet.Rows = append(sheet.Rows, []table.Cell{{Text: name}, {Text: value}})
+		}
+	}
+	for _, fact := range slices.Concat([]report.Fact{{Name: "Job", Value: r.Title}}, r.Facts) {
+		add(fact.Name, fact.Value)
+	}
+	add("Note", r.Notes...)
+	add("Warning", r.Warnings...)
+	return sheet
+}

@@ -1,0 +1,103 @@
+package economics
+
+import (
+	"context"
+
+	"pitcrew/internal/parallel"
+)
+
+// surveyLength is the parcels summed as one piece, which fixes the order of additions.
+const surveyLength = 1 << 16
+
+// survey sums up the sizes of a model's values at one factor. A loss beyond hopeless counts as that.
+type survey struct {
+	gains, worstLoss  float64
+	turnover, largest float64 // the sum and the greatest of the parcels' turnovers
+	gainers           int
+	hasOre            bool
+}
+
+func (s survey) plus(t survey) survey {
+	return survey{
+		s.gains + t.gains, max(s.worstLoss, t.worstLoss), s.turnover + t.turnover, max(s.largest, t.largest),
+		s.gainers + t.gainers, s.hasOre || t.hasOre,
+	}
+}
+
+func (v *Valuation) survey(ctx context.Context, factor, hopeless float64, threads int) (survey, error) {
+	parcels := v.terms.parcel(v.terms.Grid.Cells())
+	pieces := make([]survey, (parcels+surveyLength-1)/surveyLength)
+	err := parallel.Each(ctx, threads, len(pieces), func(piece int) error {
+		s := v.sheets.Get().(*sheet)
+		defer v.sheets.Put(s)
+		var sum survey
+		var values, turnovers run
+		for first, end := piece*surveyLength, min((piece+1)*surveyLength, parcels); first < end; first += runLength {
+			n := min(runLength, end-first)
+			hasOre := v.appraise(s, values[:n], turnovers[:n], first, factor)
+			sum = sum.plus(surveyOf(values[:n], turnovers[:n], hopeless, hasOre))
+		}
+		pieces[piece] = sum
+		return nil
+	})
+	var all survey
+	for _, piece := range pieces {
+		all = all.plus(piece)
+	}
+	return all, err
+}
+
+// appraise finds the values of a run of parcels, and their turnovers: bounds on every amount that
+// arises in valuing them at factors up to the given one. Both may be NaN for air.
+func (v *Valuation) appraise(s *sheet, values, turnovers []float64, first int, factor float64) (hasOre bool) {
+	switch {
+	case v.terms.Value != nil:
+		v.terms.Value.Read(values, first)
+		for i, value := range values {
+			if turnovers[i] = -value; value > 0 {
+				values[i], turnovers[i] = value*factor, value*factor
+			}
+		}
+	case v.isOneMetal():
+		v.revenue[0][0].factors[0].Read(values, first)
+		v.terms.Tonnes.Read(turnovers, first)
+		price, cost, mining := v.revenue[0][0].constant, v.cost[0].constant, v.mining.constant
+		for i, grade := range values {
+			tonnes, revenue := turnovers[i], float64(price*grade*factor)
+			if values[i], turnovers[i] = -tonnes*mining, tonnes*mining; revenue > cost {
+				values[i], turnovers[i], hasOre = tonnes*(revenue-cost-mining), tonnes*(revenue+mining), hasOre || tonnes > 0
+			}
+		}
+	default:
+		v.fill(s, first, len(values))
+		for i := range values {
+			var choice int
+			if choice, values[i] = s.choose(i, factor); choice == dumped {
+				turnovers[i] = -values[i]
+			} else {
+				turnovers[i], hasOre = s.turnover(i, factor), hasOre || s.weight[i] > 0
+			}
+		}
+	}
+	return hasOre
+}
+
+func surveyOf(values, turnovers []float64, hopeless float64, hasOre bool) survey {
+	var gains, worstLoss, sum, largest float64
+	gainers := 0
+	for i, value := range values {
+		if value > 0 {
+			gains, gainers = gains+value, gainers+1
+		} else if -value > worstLoss {
+			worstLoss = -value
+		}
+		if turnover := turnovers[i]; -value > hopeless {
+			sum += hopeless
+		} else if turnover > 0 {
+			if sum += turnover; turnover > largest {
+				largest = turnover
+			}
+		}
+	}
+	return survey{gains, worstLoss, sum, largest, gainers, hasOre}
+}
