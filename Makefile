@@ -4,7 +4,7 @@
 GO ?= go
 export CGO_ENABLED ?= 0
 
-.PHONY: build install test test-full lint proto clean
+.PHONY: bench build install test test-full lint proto clean
 
 build:
 	$(GO) build -o bin/ ./cmd/pitcrew
@@ -50,5 +50,11 @@ bin/protoc-gen-connect-go:
 
 # Each method of pit against its target, in about three minutes. It needs the reference data.
 .PHONY: bench-methods
+# make bench PEER=/path/to/mineflow times MineFlow too. BENCH picks benchmarks by a pattern.
+BENCH ?= .
+RUNS ?= 3
+bench:
+	PITCREW_TEST_FULL=1 PITCREW_BENCH_PEER=$(abspath $(PEER)) $(GO) test ./test/bench/speed -run '^$$' -bench '$(BENCH)' -benchtime $(RUNS)x -timeout 0
+
 bench-methods:
 	PITCREW_TEST_FULL=1 $(GO) test ./test/bench/methods -run '^$$' -bench . -benchtime 1x

@@ -108,6 +108,17 @@ func (b *Broker) Close() {
 		b.server.Shutdown()
 		b.server.WaitForShutdown()
 	}
+	b.removeScratch()
+}
+
+// Abandon is [Broker.Close] for a broker with nothing on disk. It does not wait, since the server
+// lingers for 50 ms, which is half the time of a small pit.
+func (b *Broker) Abandon() {
+	go b.server.Shutdown()
+	b.removeScratch()
+}
+
+func (b *Broker) removeScratch() {
 	if b.scratch != "" {
 		_ = os.RemoveAll(b.scratch) // nothing is lost by leaving an empty temporary folder
 	}

@@ -56,7 +56,7 @@ func Start(ctx context.Context, config Config) (_ *Cluster, err error) {
 	if err != nil {
 		return nil, err
 	}
-	c.closers = append(c.closers, broker.Close)
+	c.closers = append(c.closers, broker.Abandon)
 	if c.bus, err = bus.Connect(bus.Config{Broker: broker, Name: "local", Log: config.Log}); err != nil {
 		return nil, err
 	}

@@ -1,0 +1,128 @@
+//go:build linux
+
+package speed
+
+import (
+	"os"
+	"path/filepath"
+	"slices"
+	"testing"
+
+	"pitcrew/internal/minetest"
+	"pitcrew/test/rig"
+)
+
+const (
+	small, medium, large = "220x119x38", "300x220x60", "483x333x101"
+	huge                 = "900x700x160"
+)
+
+func shellsOf(b *testing.B, size, factors string, flags ...string) []string {
+	b.Helper()
+	return slices.Concat([]string{"shells", rig.DepositCSV(b, size), "--factors", factors}, rig.CopperEconomics, flags)
+}
+
+const fiftyOne, thousand = "0.3:1.3:0.02", "0.301:1.3:0.001"
+
+func BenchmarkBauxite(b *testing.B) {
+	race(b, cubes(minetest.Bauxite.Path(b), minetest.Bauxite.Grid.String()))
+}
+
+func BenchmarkDeposit(b *testing.B) {
+	for _, size := range []string{small, medium, large} {
+		var peerPit []sample
+		b.Run(size+"/pit", func(b *testing.B) { peerPit = race(b, cubes(rig.DepositValues(b, size), size)) })
+		b.Run(size+"/shells", func(b *testing.B) {
+			var few, many []sample
+			for b.Loop() {
+				few, many = append(few, pitcrew(b, shellsOf(b, size, fiftyOne)...)), append(many, pitcrew(b, shellsOf(b, size, thousand)...))
+			}
+			// The two sets of factors share their last.
+			agree(b, []sample{{answer: few[0].answer.Shells[50]}, {answer: many[0].answer.Shells[999]}})
+			show(b, "51-", few)
+			show(b, "1000-", many)
+			if len(peerPit) > 0 {
+				b.ReportMetric(seconds(few)/seconds(peerPit), "51-of-peer-pit")
+			}
+		})
+	}
+}
+
+func BenchmarkThreads(b *testing.B) {
+	model := cubes(rig.DepositValues(b, large), large)
+	var one, two []sample
+	for b.Loop() {
+		one, two = append(one, pitcrew(b, model.pit("--threads", "1")...)), append(two, pitcrew(b, model.pit("--threads", "2")...))
+	}
+	agree(b, one, two)
+	show(b, "1-", one)
+	show(b, "2-", two)
+	b.ReportMetric(seconds(one)/seconds(two), "x-faster")
+}
+
+// onCluster times a command on a new cluster, so that the upload and the workers' parsing count. The
+// memory is the largest worker's.
+func onCluster(b *testing.B, workers int, threads string, args []string) sample {
+	b.Helper()
+	cluster := rig.StartCluster(b)
+	var started []*rig.Process
+	for range workers {
+		started = append(started, cluster.AddWorker("--threads", threads))
+	}
+	s := pitcrew(b, append(slices.Clip(args), "--server", cluster.URL)...)
+	s.megabytes = 0
+	for _, worker := range started {
+		s.megabytes = max(s.megabytes, peakMegabytes(worker.Stop()))
+	}
+	cluster.Coordinator.Stop()
+	return s
+}
+
+func BenchmarkWorkers(b *testing.B) {
+	for _, size := range []string{medium, large} {
+		b.Run(size, func(b *testing.B) {
+			args := shellsOf(b, size, fiftyOne)
+			var local, one, two []sample
+			for b.Loop() {
+				local = append(local, pitcrew(b, shellsOf(b, size, fiftyOne, "--threads", "2")...))
+				one, two = append(one, onCluster(b, 1, "1", args)), append(two, onCluster(b, 2, "1", args))
+			}
+			agree(b, local, one, two)
+			show(b, "local-", local)
+			show(b, "1-", one)
+			show(b, "2-", two)
+			b.ReportMetric(seconds(one)/seconds(two), "x-faster")
+			b.ReportMetric(100*(seconds(two)/seconds(local)-1), "%-over-local")
+		})
+	}
+}
+
+func BenchmarkHundredMillion(b *testing.B) {
+	args := cubes(rig.DepositValues(b, huge), huge).pit()
+	var local, remote []sample
+	for b.Loop() {
+		local, remote = append(local, pitcrew(b, args...)), append(remote, onCluster(b, 1, "2", args))
+	}
+	agree(b, []sample{{answer: answer{Value: 15_393_639_498_000, Blocks: 22_942_672}}}, local, remote)
+	show(b, "local-", local)
+	show(b, "worker-", remote)
+}
+
+// At a price of nothing there is no pit to find, so the whole process counts as reading. Writing is
+// the further time that blocks.csv takes.
+func BenchmarkCSV(b *testing.B) {
+	args, out := shellsOf(b, large, "0"), b.TempDir()
+	var read, written []sample
+	for b.Loop() {
+		read = append(read, pitcrew(b, args...))
+		written = append(written, pitcrew(b, append(slices.Clip(args), "--write", "blocks.csv", "--out", out)...))
+	}
+	megabytesIn := func(path string) float64 {
+		info, err := os.Stat(path)
+		rig.Check(b, err)
+		return float64(info.Size()) / 1e6
+	}
+	show(b, "", read)
+	b.ReportMetric(megabytesIn(args[1])/seconds(read), "read-MB/s")
+	b.ReportMetric(megabytesIn(filepath.Join(out, "blocks.csv"))/(seconds(written)-seconds(read)), "write-MB/s")
+}
