@@ -11,11 +11,12 @@ import (
 // completes the spec once they are parsed.
 func methodFlags(flags *pflag.FlagSet, spec *pb.PitJob) func() {
 	flags.StringVar(&spec.Method, "method", "",
-		"exact: pseudoflow (the default), pseudoflow-lowest, push-relabel, lerchs-grossmann\nnot proven: genetic, ants, swarm, cone, dp")
+		"exact: pseudoflow (the default), pseudoflow-lowest, push-relabel, lerchs-grossmann\nnot proven: genetic, ants, swarm, cone, dp, variants")
 	flags.StringVar(&spec.Presolve, "presolve", "", "genetic, to seed an exact method with a search")
 	limits, islands := searchFlags(flags), islandFlags(flags)
 	floorWidthFlag(flags, &spec.FloorWidth)
-	return func() { spec.Search, spec.Islands = limits(nil), islands() }
+	variants := variantFlags(flags)
+	return func() { spec.Search, spec.Islands, spec.Variants = limits(nil), islands(), variants() }
 }
 
 func floorWidthFlag(flags *pflag.FlagSet, width **float64) {
@@ -37,5 +38,24 @@ func islandFlags(flags *pflag.FlagSet) func() *pb.Islands {
 			return nil
 		}
 		return s
+	}
+}
+
+// variantFlags declares the settings of the method of variants. The function it returns gives nil if
+// none was set.
+func variantFlags(flags *pflag.FlagSet) func() *pb.Variants {
+	v, pace := &pb.Variants{}, &pb.Study{}
+	flags.StringVar(&v.Floor, "floor", "", "variants: the `file` of the first floor's outline, as x, y points or DXF")
+	optionalFlag(flags, &v.Elevation, "floor-elevation", "the floor's level")
+	optionalFlag(flags, &v.Step, "step", "how much farther out each floor lies (default: one block)")
+	optionalFlag(flags, &v.Steps, "steps", "wider floors to try after the first (default 10)")
+	flags.Float64Var(&v.Capital, "capital", 0, "the `amount` taken off each variant's profit")
+	paceFlags(flags, pace, "discounted variants")
+	return func() *pb.Variants {
+		v.MiningCapacity, v.ProcessingCapacity = pace.GetMiningCapacity(), pace.GetProcessingCapacity()
+		if v.DiscountRate, v.Discounting = pace.DiscountRate, pace.GetDiscounting(); proto.Size(v) == 0 {
+			return nil
+		}
+		return v
 	}
 }

@@ -112,6 +112,7 @@ func TestBadComparisonsAreRefused(t *testing.T) {
 		"which ants is not":             {Methods: []string{"genetic+ants"}},
 		"none of pseudoflow, dp has":    {Methods: []string{"dp"}, Islands: &pb.Islands{Count: proto.Int32(2)}},
 		"only cone keeps a floor width": {Methods: []string{"dp"}, FloorWidth: new(2.0)},
+		"run it with pitcrew pit":       {Methods: []string{"variants"}},
 		"timeout is 0s":                 {Timeout: durationpb.New(0)},
 	} {
 		spec.Model = roughModel(t)

@@ -3,11 +3,11 @@ package compare
 import (
 	"context"
 	"fmt"
-	"io"
-	"strconv"
+	"math"
 
 	"pitcrew/internal/format/table"
 	"pitcrew/internal/job"
+	"pitcrew/internal/job/pitreport"
 	"pitcrew/internal/report"
 	pb "pitcrew/proto/pitcrew/v1"
 )
@@ -76,12 +76,10 @@ func (comparison) Report(_ context.Context, _ job.Env, spec *pb.CompareJob, stat
 		Title: "Pit methods on " + spec.GetModel().GetFile(), Warnings: s.Warnings,
 		Notes: []string{"Every pit that is not proven was checked against the slopes."},
 	}
-	shown := report.Table{Columns: []report.Column{
-		{Heading: "Method", Text: true}, {Heading: "Value"}, {Heading: "Gap"}, {Heading: "Blocks"}, {Heading: "Seconds"}, {Heading: "Result", Text: true},
-	}}
+	var rows pitreport.Rows
 	for i, entry := range state.GetEntries() {
 		row := rowOf(spec.GetMethods()[i], entry, s.Optimum)
-		s.Methods, shown.Rows = append(s.Methods, row), append(shown.Rows, row.text())
+		s.Methods, rows = append(s.Methods, row), append(rows, row.entries())
 		if entry.GetTimedOut() {
 			r.Notes = append(r.Notes, fmt.Sprintf("%s was given up after %v; --timeout allows longer.", row.Method, spec.GetTimeout().AsDuration()))
 		}
@@ -92,27 +90,22 @@ func (comparison) Report(_ context.Context, _ job.Env, spec *pb.CompareJob, stat
 	if spec.GetSearch().GetTime() != nil {
 		r.Notes = append(r.Notes, "Searches that stop on time may differ in another run; --iterations gives a repeatable answer.")
 	}
-	r.Tables, r.Summary = []report.Table{shown}, report.JSON(s)
-	r.Outputs = []report.Output{{Name: tableFile, Write: s.writeTable}}
+	r.Tables, r.Summary = []report.Table{rows.Table("")}, report.JSON(s)
+	r.Outputs = []report.Output{pitreport.CSVOutput(tableFile, rows)}
 	return r, nil
 }
 
-func (r row) text() []string {
-	if r.Figures == nil {
-		return []string{r.Method, "", "", "", "", r.Status}
+func (r row) entries() []pitreport.Entry {
+	value, gap, blocks, seconds := math.NaN(), math.NaN(), math.NaN(), math.NaN()
+	if r.Figures != nil {
+		value, gap, blocks, seconds = r.Value, r.Gap, float64(r.Blocks), r.Seconds
 	}
-	return []string{r.Method, report.Number(r.Value, 2), report.Percent(r.Gap, 3), report.Count(r.Blocks), report.Number(r.Seconds, 2), r.Status}
-}
-
-func (s summary) writeTable(_ context.Context, w io.Writer) error {
-	number := func(x float64) string { return strconv.FormatFloat(x, 'f', -1, 64) }
-	err := table.WriteRow(w, "method", "value", "gap", "blocks", "seconds", "status")
-	for i := 0; i < len(s.Methods) && err == nil; i++ {
-		if r := s.Methods[i]; r.Figures == nil {
-			err = table.WriteRow(w, r.Method, "", "", "", "", r.Status)
-		} else {
-			err = table.WriteRow(w, r.Method, number(r.Value), number(r.Gap), fmt.Sprint(r.Blocks), fmt.Sprintf("%.3f", r.Seconds), r.Status)
-		}
+	return []pitreport.Entry{
+		{Key: "method", Heading: "Method", Cell: table.Cell{Text: r.Method}},
+		pitreport.Number("value", "Value", value, 2),
+		pitreport.Number("gap_percent", "Gap %", pitreport.Tidy(100*gap), 3),
+		pitreport.Number("blocks", "Blocks", blocks, 0),
+		pitreport.Number("seconds", "Seconds", math.Round(seconds*1e3)/1e3, 2),
+		{Key: "status", Heading: "Result", Cell: table.Cell{Text: r.Status}},
 	}
-	return err
 }

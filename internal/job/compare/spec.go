@@ -56,7 +56,7 @@ func (comparison) Prepare(spec *pb.CompareJob, files job.Files) error {
 
 func everyMethod(spec *pb.CompareJob) (names []string) {
 	for _, method := range pit.Methods() {
-		if !method.NeedsGrid || spec.GetModel().GetPrecedence() == "" {
+		if method.Name != pit.Variants && (!method.NeedsGrid || spec.GetModel().GetPrecedence() == "") {
 			names = append(names, method.Name)
 		}
 	}
@@ -74,6 +74,9 @@ func pitJob(spec *pb.CompareJob, files job.Files, entry int) (*pb.PitJob, error)
 	method, err := pit.Named(one.GetMethod())
 	if err != nil {
 		return nil, err
+	}
+	if method.Name == pit.Variants {
+		return nil, fault.Inputf("%s prices floors that you draw, and does not seek the optimum; run it with pitcrew pit", pit.Variants)
 	}
 	if method.Evolves() || one.GetPresolve() != "" {
 		one.Islands = spec.GetIslands()

@@ -19,13 +19,15 @@ func checkFloorWidth(spec *pb.PitJob) error {
 		return nil
 	case spec.GetMethod() != Cone:
 		return fault.Inputf("method %s cannot keep a floor width; use --method %s, or leave it out", spec.GetMethod(), Cone)
-	case !(width > 0) || math.IsInf(width, 0):
+	case !isLength(width):
 		return fault.Inputf("the floor width is %v; give a length above zero, in the model's units", width)
 	case arcs != "":
 		return noGrid("a floor width", arcs, "leave it out")
 	}
 	return nil
 }
+
+func isLength(x float64) bool { return x > 0 && !math.IsInf(x, 0) }
 
 func (cone) find(ctx context.Context, p problem) (found answer, err error) {
 	terrain, err := p.terrain(ctx)

@@ -34,6 +34,8 @@ type answer struct {
 	// exact says that the pit is proven to be the smallest optimal one.
 	exact bool
 	notes []string
+	// variants is the pits that this one was chosen from, if the method lists them.
+	variants *pb.VariantTable
 }
 
 // Names that other code singles out.
@@ -44,6 +46,8 @@ const (
 	Presolve = "genetic"
 	// Cone is the method that takes a floor width.
 	Cone = "cone"
+	// Variants is the method that starts from a floor drawn by the user.
+	Variants = "variants"
 )
 
 // Method is a way to find a pit.
@@ -68,6 +72,7 @@ func Methods() []Method {
 		{Name: "swarm", finder: evolver(func(n int) search.Heuristic { return search.Swarm{Population: n} }), NeedsGrid: true},
 		{Name: Cone, finder: cone{}},
 		{Name: "dp", finder: sections{}, NeedsGrid: true},
+		{Name: Variants, finder: variants{}, NeedsGrid: true},
 	}
 }
 
@@ -126,7 +131,7 @@ func prepareMethod(spec *pb.PitJob) error {
 	case spec.GetIslands() != nil && evolverOf(spec) == nil:
 		return fault.Inputf("method %s has no islands; leave out their settings, or use %s", method.Name, namesWhere(Method.Evolves))
 	}
-	return checkFloorWidth(spec)
+	return cmp.Or(checkFloorWidth(spec), prepareVariants(spec))
 }
 
 func noGrid(what, arcs, remedy string) error {

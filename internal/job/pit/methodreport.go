@@ -3,13 +3,11 @@ package pit
 import (
 	"context"
 	"fmt"
-	"io"
-	"strconv"
 
 	"google.golang.org/protobuf/proto"
 
-	"pitcrew/internal/format/table"
 	"pitcrew/internal/job"
+	"pitcrew/internal/job/pitreport"
 	"pitcrew/internal/job/search"
 	"pitcrew/internal/report"
 	pb "pitcrew/proto/pitcrew/v1"
@@ -24,10 +22,12 @@ type methodSummary struct {
 	// Optimal is false for any pit that is not proven so.
 	Optimal bool `json:"optimal"`
 	*search.Outcome
+	Variants []variant `json:"variants,omitempty"`
 }
 
 func summariseMethod(spec *pb.PitJob, state *pb.PitState) methodSummary {
 	s := methodSummary{Method: methodOf(spec).Name, Presolve: spec.GetPresolve(), Optimal: state.GetExact()}
+	s.Variants = variantsOf(spec, state.GetVariants())
 	if state.GetSearch() != nil {
 		s.Outcome = new(search.OutcomeOf(spec, state.GetSearch()))
 	}
@@ -47,6 +47,7 @@ func (Job) Report(ctx context.Context, env job.Env, spec *pb.PitJob, state *pb.P
 	if unused := unusedLimits(spec); unused != "" {
 		state.Survey.Warnings = append(state.Survey.Warnings, fmt.Sprintf("method %s has no use for %s", method, unused))
 	}
+	state.Survey.Warnings = append(state.Survey.Warnings, state.GetVariants().GetSurvey().GetWarnings()...)
 
 	r := pitReport(env, spec, state)
 	if state.GetExact() {
@@ -57,6 +58,9 @@ func (Job) Report(ctx context.Context, env job.Env, spec *pb.PitJob, state *pb.P
 		r.Notes = append(r.Notes, "The pit was checked against the slopes. The default method finds the optimum.")
 	}
 	r.Facts, r.Notes = append(r.Facts, report.Fact{Name: "Method", Value: method}), append(r.Notes, state.GetNotes()...)
+	if state.GetVariants() != nil {
+		addVariants(r, spec, state.GetVariants())
+	}
 	if state.GetSearch() == nil {
 		return r, nil
 	}
@@ -109,28 +113,23 @@ func unusedLimits(spec *pb.PitJob) string {
 // Report presents the search alone, for [Job.Report] to add to the pit.
 func (islands) Report(_ context.Context, _ job.Env, spec *pb.PitJob, _ *pb.IslandPool, outcome search.Outcome) (*report.Report, error) {
 	const mostShown = 10
-	progress := report.Table{
-		Title:   "Best island by round",
-		Columns: []report.Column{{Heading: "Round"}, {Heading: "Iterations"}, {Heading: "Value"}},
-	}
+	var all, shown pitreport.Rows
 	stride := (len(outcome.History) + mostShown - 1) / mostShown
 	for i, m := range outcome.History {
+		all = append(all, []pitreport.Entry{
+			pitreport.Number("round", "Round", float64(m.GetRound()), 0),
+			pitreport.Number("iterations", "Iterations", float64(m.GetIterations()), 0),
+			pitreport.Number("value", "Value", m.GetBest(), 2),
+		})
 		if i%stride == 0 || i == len(outcome.History)-1 {
-			progress.Rows = append(progress.Rows, []string{report.Count(m.GetRound()), report.Count(m.GetIterations()), report.Number(m.GetBest(), 2)})
+			shown = append(shown, all[i])
 		}
 	}
 	effort := fmt.Sprintf("seed %d, islands %d, population %d, iterations %s, %.1f s, stopped: %s", outcome.Seed, spec.GetIslands().GetCount(),
 		spec.GetIslands().GetPopulation(), report.Count(outcome.Iterations), outcome.Elapsed.Seconds(), outcome.Stopped)
 	return &report.Report{
-		Facts:  []report.Fact{{Name: "Search", Value: effort}},
-		Tables: []report.Table{progress},
-		Outputs: []report.Output{{Name: roundsFile, Write: func(_ context.Context, w io.Writer) error {
-			err := table.WriteRow(w, "round", "iterations", "value")
-			for i := 0; i < len(outcome.History) && err == nil; i++ {
-				m := outcome.History[i]
-				err = table.WriteRow(w, fmt.Sprint(m.GetRound()), fmt.Sprint(m.GetIterations()), strconv.FormatFloat(m.GetBest(), 'f', -1, 64))
-			}
-			return err
-		}}},
+		Facts:   []report.Fact{{Name: "Search", Value: effort}},
+		Tables:  []report.Table{shown.Table("Best island by round")},
+		Outputs: []report.Output{pitreport.CSVOutput(roundsFile, all)},
 	}, nil
 }

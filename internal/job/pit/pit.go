@@ -21,15 +21,19 @@ import (
 
 // Kind returns the kind of job.
 func Kind() job.Kind {
-	return job.Kind{Name: "pit", Outputs: append(pitreport.ModelFiles(surfaceStem), roundsFile), Check: Check, Solver: job.Define(Job{})}
+	return job.Kind{Name: "pit", Outputs: append(pitreport.ModelFiles(surfaceStem), roundsFile, variantsFile), Check: Check, Solver: job.Define(Job{})}
 }
 
 // Check is the kind's [job.Kind.Check]: it finds the mistakes that show only once the files are read.
 func Check(ctx context.Context, env job.Env, message proto.Message) error {
 	spec := message.(*pb.PitJob)
 	model, err := deposit.CachedValued(ctx, env, deposit.SpecOf(spec), 1)
-	if err == nil && spec.FloorWidth != nil {
-		_, err = floorOf(problem{env: env, spec: spec, model: model})
+	switch p := (problem{env: env, spec: spec, model: model}); {
+	case err != nil:
+	case spec.FloorWidth != nil:
+		_, err = floorOf(p)
+	case spec.GetVariants() != nil:
+		_, err = variants{}.find(ctx, p)
 	}
 	return err
 }
@@ -104,7 +108,8 @@ func finish(ctx context.Context, env job.Env, spec *pb.PitJob, f finder, task *p
 	if err != nil {
 		return nil, err
 	}
-	state := &pb.PitState{Pit: pitcode.Pack(found.pit), Exact: found.exact, Notes: found.notes, Seconds: time.Since(began).Seconds()}
+	state := &pb.PitState{Pit: pitcode.Pack(found.pit), Exact: found.exact, Notes: found.notes, Variants: found.variants}
+	state.Seconds = time.Since(began).Seconds()
 	if !found.exact {
 		if err := model.Precedence.Check(found.pit); err != nil {
 			return nil, fmt.Errorf("method %s: %w", spec.GetMethod(), err)

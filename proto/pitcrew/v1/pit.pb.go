@@ -28,7 +28,7 @@ type PitJob struct {
 	Economics *Economics             `protobuf:"bytes,2,opt,name=economics,proto3" json:"economics,omitempty"`
 	Slopes    *Slopes                `protobuf:"bytes,3,opt,name=slopes,proto3" json:"slopes,omitempty"`
 	// Exact: pseudoflow, the default, pseudoflow-lowest, push-relabel or lerchs-grossmann. Not proven:
-	// genetic, ants, swarm, cone or dp.
+	// genetic, ants, swarm, cone, dp or variants.
 	Method string `protobuf:"bytes,4,opt,name=method,proto3" json:"method,omitempty"`
 	// genetic, to seed an exact method with a search. The pit is still exact.
 	Presolve string `protobuf:"bytes,5,opt,name=presolve,proto3" json:"presolve,omitempty"`
@@ -36,7 +36,8 @@ type PitJob struct {
 	Search  *Search  `protobuf:"bytes,6,opt,name=search,proto3" json:"search,omitempty"`
 	Islands *Islands `protobuf:"bytes,7,opt,name=islands,proto3" json:"islands,omitempty"`
 	// For cone: the least width of any floor, in the units of the model's coordinates.
-	FloorWidth    *float64 `protobuf:"fixed64,8,opt,name=floor_width,json=floorWidth,proto3,oneof" json:"floor_width,omitempty"`
+	FloorWidth    *float64  `protobuf:"fixed64,8,opt,name=floor_width,json=floorWidth,proto3,oneof" json:"floor_width,omitempty"`
+	Variants      *Variants `protobuf:"bytes,9,opt,name=variants,proto3" json:"variants,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -127,6 +128,129 @@ func (x *PitJob) GetFloorWidth() float64 {
 	return 0
 }
 
+func (x *PitJob) GetVariants() *Variants {
+	if x != nil {
+		return x.Variants
+	}
+	return nil
+}
+
+// Variants is the floor that the method of variants starts from, how it is widened, and how each pit
+// is priced.
+type Variants struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The floor's outlines in plan, as x, y points or DXF polylines.
+	Floor string `protobuf:"bytes,1,opt,name=floor,proto3" json:"floor,omitempty"`
+	// The floor's level. Benches whose centres are not below it are mined.
+	Elevation *float64 `protobuf:"fixed64,2,opt,name=elevation,proto3,oneof" json:"elevation,omitempty"`
+	// How much farther out each floor lies than the last. The default is one block.
+	Step *float64 `protobuf:"fixed64,3,opt,name=step,proto3,oneof" json:"step,omitempty"`
+	// How many wider floors follow the first. The default is 10.
+	Steps *int32 `protobuf:"varint,4,opt,name=steps,proto3,oneof" json:"steps,omitempty"`
+	// Spent before mining starts.
+	Capital float64 `protobuf:"fixed64,5,opt,name=capital,proto3" json:"capital,omitempty"`
+	// As in a Study. Without a capacity, profit is not discounted.
+	MiningCapacity     float64     `protobuf:"fixed64,6,opt,name=mining_capacity,json=miningCapacity,proto3" json:"mining_capacity,omitempty"`
+	ProcessingCapacity float64     `protobuf:"fixed64,7,opt,name=processing_capacity,json=processingCapacity,proto3" json:"processing_capacity,omitempty"`
+	DiscountRate       *float64    `protobuf:"fixed64,8,opt,name=discount_rate,json=discountRate,proto3,oneof" json:"discount_rate,omitempty"`
+	Discounting        Discounting `protobuf:"varint,9,opt,name=discounting,proto3,enum=pitcrew.v1.Discounting" json:"discounting,omitempty"`
+	unknownFields      protoimpl.UnknownFields
+	sizeCache          protoimpl.SizeCache
+}
+
+func (x *Variants) Reset() {
+	*x = Variants{}
+	mi := &file_pitcrew_v1_pit_proto_msgTypes[1]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Variants) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Variants) ProtoMessage() {}
+
+func (x *Variants) ProtoReflect() protoreflect.Message {
+	mi := &file_pitcrew_v1_pit_proto_msgTypes[1]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Variants.ProtoReflect.Descriptor instead.
+func (*Variants) Descriptor() ([]byte, []int) {
+	return file_pitcrew_v1_pit_proto_rawDescGZIP(), []int{1}
+}
+
+func (x *Variants) GetFloor() string {
+	if x != nil {
+		return x.Floor
+	}
+	return ""
+}
+
+func (x *Variants) GetElevation() float64 {
+	if x != nil && x.Elevation != nil {
+		return *x.Elevation
+	}
+	return 0
+}
+
+func (x *Variants) GetStep() float64 {
+	if x != nil && x.Step != nil {
+		return *x.Step
+	}
+	return 0
+}
+
+func (x *Variants) GetSteps() int32 {
+	if x != nil && x.Steps != nil {
+		return *x.Steps
+	}
+	return 0
+}
+
+func (x *Variants) GetCapital() float64 {
+	if x != nil {
+		return x.Capital
+	}
+	return 0
+}
+
+func (x *Variants) GetMiningCapacity() float64 {
+	if x != nil {
+		return x.MiningCapacity
+	}
+	return 0
+}
+
+func (x *Variants) GetProcessingCapacity() float64 {
+	if x != nil {
+		return x.ProcessingCapacity
+	}
+	return 0
+}
+
+func (x *Variants) GetDiscountRate() float64 {
+	if x != nil && x.DiscountRate != nil {
+		return *x.DiscountRate
+	}
+	return 0
+}
+
+func (x *Variants) GetDiscounting() Discounting {
+	if x != nil {
+		return x.Discounting
+	}
+	return Discounting_DISCOUNTING_UNSPECIFIED
+}
+
 // PitTask is an island's round, or else the job's last task, which finds the pit.
 type PitTask struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -139,7 +263,7 @@ type PitTask struct {
 
 func (x *PitTask) Reset() {
 	*x = PitTask{}
-	mi := &file_pitcrew_v1_pit_proto_msgTypes[1]
+	mi := &file_pitcrew_v1_pit_proto_msgTypes[2]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -151,7 +275,7 @@ func (x *PitTask) String() string {
 func (*PitTask) ProtoMessage() {}
 
 func (x *PitTask) ProtoReflect() protoreflect.Message {
-	mi := &file_pitcrew_v1_pit_proto_msgTypes[1]
+	mi := &file_pitcrew_v1_pit_proto_msgTypes[2]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -164,7 +288,7 @@ func (x *PitTask) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use PitTask.ProtoReflect.Descriptor instead.
 func (*PitTask) Descriptor() ([]byte, []int) {
-	return file_pitcrew_v1_pit_proto_rawDescGZIP(), []int{1}
+	return file_pitcrew_v1_pit_proto_rawDescGZIP(), []int{2}
 }
 
 func (x *PitTask) GetLane() *LaneTask {
@@ -192,7 +316,7 @@ type PitResult struct {
 
 func (x *PitResult) Reset() {
 	*x = PitResult{}
-	mi := &file_pitcrew_v1_pit_proto_msgTypes[2]
+	mi := &file_pitcrew_v1_pit_proto_msgTypes[3]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -204,7 +328,7 @@ func (x *PitResult) String() string {
 func (*PitResult) ProtoMessage() {}
 
 func (x *PitResult) ProtoReflect() protoreflect.Message {
-	mi := &file_pitcrew_v1_pit_proto_msgTypes[2]
+	mi := &file_pitcrew_v1_pit_proto_msgTypes[3]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -217,7 +341,7 @@ func (x *PitResult) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use PitResult.ProtoReflect.Descriptor instead.
 func (*PitResult) Descriptor() ([]byte, []int) {
-	return file_pitcrew_v1_pit_proto_rawDescGZIP(), []int{2}
+	return file_pitcrew_v1_pit_proto_rawDescGZIP(), []int{3}
 }
 
 func (x *PitResult) GetLane() *LaneResult {
@@ -247,14 +371,15 @@ type PitState struct {
 	// How long the last task took to find the pit, once it had the model.
 	Seconds float64 `protobuf:"fixed64,5,opt,name=seconds,proto3" json:"seconds,omitempty"`
 	// The rounds of islands, if the job has any.
-	Search        *SearchState `protobuf:"bytes,6,opt,name=search,proto3" json:"search,omitempty"`
+	Search        *SearchState  `protobuf:"bytes,6,opt,name=search,proto3" json:"search,omitempty"`
+	Variants      *VariantTable `protobuf:"bytes,7,opt,name=variants,proto3" json:"variants,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *PitState) Reset() {
 	*x = PitState{}
-	mi := &file_pitcrew_v1_pit_proto_msgTypes[3]
+	mi := &file_pitcrew_v1_pit_proto_msgTypes[4]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -266,7 +391,7 @@ func (x *PitState) String() string {
 func (*PitState) ProtoMessage() {}
 
 func (x *PitState) ProtoReflect() protoreflect.Message {
-	mi := &file_pitcrew_v1_pit_proto_msgTypes[3]
+	mi := &file_pitcrew_v1_pit_proto_msgTypes[4]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -279,7 +404,7 @@ func (x *PitState) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use PitState.ProtoReflect.Descriptor instead.
 func (*PitState) Descriptor() ([]byte, []int) {
-	return file_pitcrew_v1_pit_proto_rawDescGZIP(), []int{3}
+	return file_pitcrew_v1_pit_proto_rawDescGZIP(), []int{4}
 }
 
 func (x *PitState) GetPit() []byte {
@@ -324,12 +449,81 @@ func (x *PitState) GetSearch() *SearchState {
 	return nil
 }
 
+func (x *PitState) GetVariants() *VariantTable {
+	if x != nil {
+		return x.Variants
+	}
+	return nil
+}
+
+// VariantTable is the pits that the method of variants tried, from the narrowest.
+type VariantTable struct {
+	state  protoimpl.MessageState `protogen:"open.v1"`
+	Survey *PitSurvey             `protobuf:"bytes,1,opt,name=survey,proto3" json:"survey,omitempty"`
+	Step   float64                `protobuf:"fixed64,2,opt,name=step,proto3" json:"step,omitempty"`
+	// The one that is the job's pit, from 0.
+	Chosen        int32 `protobuf:"varint,3,opt,name=chosen,proto3" json:"chosen,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *VariantTable) Reset() {
+	*x = VariantTable{}
+	mi := &file_pitcrew_v1_pit_proto_msgTypes[5]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *VariantTable) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*VariantTable) ProtoMessage() {}
+
+func (x *VariantTable) ProtoReflect() protoreflect.Message {
+	mi := &file_pitcrew_v1_pit_proto_msgTypes[5]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use VariantTable.ProtoReflect.Descriptor instead.
+func (*VariantTable) Descriptor() ([]byte, []int) {
+	return file_pitcrew_v1_pit_proto_rawDescGZIP(), []int{5}
+}
+
+func (x *VariantTable) GetSurvey() *PitSurvey {
+	if x != nil {
+		return x.Survey
+	}
+	return nil
+}
+
+func (x *VariantTable) GetStep() float64 {
+	if x != nil {
+		return x.Step
+	}
+	return 0
+}
+
+func (x *VariantTable) GetChosen() int32 {
+	if x != nil {
+		return x.Chosen
+	}
+	return 0
+}
+
 var File_pitcrew_v1_pit_proto protoreflect.FileDescriptor
 
 const file_pitcrew_v1_pit_proto_rawDesc = "" +
 	"\n" +
 	"\x14pitcrew/v1/pit.proto\x12\n" +
-	"pitcrew.v1\x1a\x18pitcrew/v1/islands.proto\x1a\x15pitcrew/v1/mine.proto\x1a\x17pitcrew/v1/search.proto\x1a\x16pitcrew/v1/study.proto\"\xd7\x02\n" +
+	"pitcrew.v1\x1a\x18pitcrew/v1/islands.proto\x1a\x15pitcrew/v1/mine.proto\x1a\x18pitcrew/v1/options.proto\x1a\x17pitcrew/v1/search.proto\x1a\x16pitcrew/v1/study.proto\"\x89\x03\n" +
 	"\x06PitJob\x12'\n" +
 	"\x05model\x18\x01 \x01(\v2\x11.pitcrew.v1.ModelR\x05model\x123\n" +
 	"\teconomics\x18\x02 \x01(\v2\x15.pitcrew.v1.EconomicsR\teconomics\x12*\n" +
@@ -339,21 +533,42 @@ const file_pitcrew_v1_pit_proto_rawDesc = "" +
 	"\x06search\x18\x06 \x01(\v2\x12.pitcrew.v1.SearchR\x06search\x12-\n" +
 	"\aislands\x18\a \x01(\v2\x13.pitcrew.v1.IslandsR\aislands\x12$\n" +
 	"\vfloor_width\x18\b \x01(\x01H\x00R\n" +
-	"floorWidth\x88\x01\x01B\x0e\n" +
-	"\f_floor_width\"O\n" +
+	"floorWidth\x88\x01\x01\x120\n" +
+	"\bvariants\x18\t \x01(\v2\x14.pitcrew.v1.VariantsR\bvariantsB\x0e\n" +
+	"\f_floor_width\"\x89\x03\n" +
+	"\bVariants\x12\x1a\n" +
+	"\x05floor\x18\x01 \x01(\tB\x04\xc8\xf3\x18\x01R\x05floor\x12!\n" +
+	"\televation\x18\x02 \x01(\x01H\x00R\televation\x88\x01\x01\x12\x17\n" +
+	"\x04step\x18\x03 \x01(\x01H\x01R\x04step\x88\x01\x01\x12\x19\n" +
+	"\x05steps\x18\x04 \x01(\x05H\x02R\x05steps\x88\x01\x01\x12\x18\n" +
+	"\acapital\x18\x05 \x01(\x01R\acapital\x12'\n" +
+	"\x0fmining_capacity\x18\x06 \x01(\x01R\x0eminingCapacity\x12/\n" +
+	"\x13processing_capacity\x18\a \x01(\x01R\x12processingCapacity\x12(\n" +
+	"\rdiscount_rate\x18\b \x01(\x01H\x03R\fdiscountRate\x88\x01\x01\x129\n" +
+	"\vdiscounting\x18\t \x01(\x0e2\x17.pitcrew.v1.DiscountingR\vdiscountingB\f\n" +
+	"\n" +
+	"_elevationB\a\n" +
+	"\x05_stepB\b\n" +
+	"\x06_stepsB\x10\n" +
+	"\x0e_discount_rate\"O\n" +
 	"\aPitTask\x12(\n" +
 	"\x04lane\x18\x01 \x01(\v2\x14.pitcrew.v1.LaneTaskR\x04lane\x12\x1a\n" +
 	"\bsearched\x18\x02 \x03(\fR\bsearched\"c\n" +
 	"\tPitResult\x12*\n" +
 	"\x04lane\x18\x01 \x01(\v2\x16.pitcrew.v1.LaneResultR\x04lane\x12*\n" +
-	"\x05found\x18\x02 \x01(\v2\x14.pitcrew.v1.PitStateR\x05found\"\xc2\x01\n" +
+	"\x05found\x18\x02 \x01(\v2\x14.pitcrew.v1.PitStateR\x05found\"\xf8\x01\n" +
 	"\bPitState\x12\x10\n" +
 	"\x03pit\x18\x01 \x01(\fR\x03pit\x12-\n" +
 	"\x06survey\x18\x02 \x01(\v2\x15.pitcrew.v1.PitSurveyR\x06survey\x12\x14\n" +
 	"\x05exact\x18\x03 \x01(\bR\x05exact\x12\x14\n" +
 	"\x05notes\x18\x04 \x03(\tR\x05notes\x12\x18\n" +
 	"\aseconds\x18\x05 \x01(\x01R\aseconds\x12/\n" +
-	"\x06search\x18\x06 \x01(\v2\x17.pitcrew.v1.SearchStateR\x06searchB$Z\"pitcrew/proto/pitcrew/v1;pitcrewv1b\x06proto3"
+	"\x06search\x18\x06 \x01(\v2\x17.pitcrew.v1.SearchStateR\x06search\x124\n" +
+	"\bvariants\x18\a \x01(\v2\x18.pitcrew.v1.VariantTableR\bvariants\"i\n" +
+	"\fVariantTable\x12-\n" +
+	"\x06survey\x18\x01 \x01(\v2\x15.pitcrew.v1.PitSurveyR\x06survey\x12\x12\n" +
+	"\x04step\x18\x02 \x01(\x01R\x04step\x12\x16\n" +
+	"\x06chosen\x18\x03 \x01(\x05R\x06chosenB$Z\"pitcrew/proto/pitcrew/v1;pitcrewv1b\x06proto3"
 
 var (
 	file_pitcrew_v1_pit_proto_rawDescOnce sync.Once
@@ -367,38 +582,45 @@ func file_pitcrew_v1_pit_proto_rawDescGZIP() []byte {
 	return file_pitcrew_v1_pit_proto_rawDescData
 }
 
-var file_pitcrew_v1_pit_proto_msgTypes = make([]protoimpl.MessageInfo, 4)
+var file_pitcrew_v1_pit_proto_msgTypes = make([]protoimpl.MessageInfo, 6)
 var file_pitcrew_v1_pit_proto_goTypes = []any{
-	(*PitJob)(nil),      // 0: pitcrew.v1.PitJob
-	(*PitTask)(nil),     // 1: pitcrew.v1.PitTask
-	(*PitResult)(nil),   // 2: pitcrew.v1.PitResult
-	(*PitState)(nil),    // 3: pitcrew.v1.PitState
-	(*Model)(nil),       // 4: pitcrew.v1.Model
-	(*Economics)(nil),   // 5: pitcrew.v1.Economics
-	(*Slopes)(nil),      // 6: pitcrew.v1.Slopes
-	(*Search)(nil),      // 7: pitcrew.v1.Search
-	(*Islands)(nil),     // 8: pitcrew.v1.Islands
-	(*LaneTask)(nil),    // 9: pitcrew.v1.LaneTask
-	(*LaneResult)(nil),  // 10: pitcrew.v1.LaneResult
-	(*PitSurvey)(nil),   // 11: pitcrew.v1.PitSurvey
-	(*SearchState)(nil), // 12: pitcrew.v1.SearchState
+	(*PitJob)(nil),       // 0: pitcrew.v1.PitJob
+	(*Variants)(nil),     // 1: pitcrew.v1.Variants
+	(*PitTask)(nil),      // 2: pitcrew.v1.PitTask
+	(*PitResult)(nil),    // 3: pitcrew.v1.PitResult
+	(*PitState)(nil),     // 4: pitcrew.v1.PitState
+	(*VariantTable)(nil), // 5: pitcrew.v1.VariantTable
+	(*Model)(nil),        // 6: pitcrew.v1.Model
+	(*Economics)(nil),    // 7: pitcrew.v1.Economics
+	(*Slopes)(nil),       // 8: pitcrew.v1.Slopes
+	(*Search)(nil),       // 9: pitcrew.v1.Search
+	(*Islands)(nil),      // 10: pitcrew.v1.Islands
+	(Discounting)(0),     // 11: pitcrew.v1.Discounting
+	(*LaneTask)(nil),     // 12: pitcrew.v1.LaneTask
+	(*LaneResult)(nil),   // 13: pitcrew.v1.LaneResult
+	(*PitSurvey)(nil),    // 14: pitcrew.v1.PitSurvey
+	(*SearchState)(nil),  // 15: pitcrew.v1.SearchState
 }
 var file_pitcrew_v1_pit_proto_depIdxs = []int32{
-	4,  // 0: pitcrew.v1.PitJob.model:type_name -> pitcrew.v1.Model
-	5,  // 1: pitcrew.v1.PitJob.economics:type_name -> pitcrew.v1.Economics
-	6,  // 2: pitcrew.v1.PitJob.slopes:type_name -> pitcrew.v1.Slopes
-	7,  // 3: pitcrew.v1.PitJob.search:type_name -> pitcrew.v1.Search
-	8,  // 4: pitcrew.v1.PitJob.islands:type_name -> pitcrew.v1.Islands
-	9,  // 5: pitcrew.v1.PitTask.lane:type_name -> pitcrew.v1.LaneTask
-	10, // 6: pitcrew.v1.PitResult.lane:type_name -> pitcrew.v1.LaneResult
-	3,  // 7: pitcrew.v1.PitResult.found:type_name -> pitcrew.v1.PitState
-	11, // 8: pitcrew.v1.PitState.survey:type_name -> pitcrew.v1.PitSurvey
-	12, // 9: pitcrew.v1.PitState.search:type_name -> pitcrew.v1.SearchState
-	10, // [10:10] is the sub-list for method output_type
-	10, // [10:10] is the sub-list for method input_type
-	10, // [10:10] is the sub-list for extension type_name
-	10, // [10:10] is the sub-list for extension extendee
-	0,  // [0:10] is the sub-list for field type_name
+	6,  // 0: pitcrew.v1.PitJob.model:type_name -> pitcrew.v1.Model
+	7,  // 1: pitcrew.v1.PitJob.economics:type_name -> pitcrew.v1.Economics
+	8,  // 2: pitcrew.v1.PitJob.slopes:type_name -> pitcrew.v1.Slopes
+	9,  // 3: pitcrew.v1.PitJob.search:type_name -> pitcrew.v1.Search
+	10, // 4: pitcrew.v1.PitJob.islands:type_name -> pitcrew.v1.Islands
+	1,  // 5: pitcrew.v1.PitJob.variants:type_name -> pitcrew.v1.Variants
+	11, // 6: pitcrew.v1.Variants.discounting:type_name -> pitcrew.v1.Discounting
+	12, // 7: pitcrew.v1.PitTask.lane:type_name -> pitcrew.v1.LaneTask
+	13, // 8: pitcrew.v1.PitResult.lane:type_name -> pitcrew.v1.LaneResult
+	4,  // 9: pitcrew.v1.PitResult.found:type_name -> pitcrew.v1.PitState
+	14, // 10: pitcrew.v1.PitState.survey:type_name -> pitcrew.v1.PitSurvey
+	15, // 11: pitcrew.v1.PitState.search:type_name -> pitcrew.v1.SearchState
+	5,  // 12: pitcrew.v1.PitState.variants:type_name -> pitcrew.v1.VariantTable
+	14, // 13: pitcrew.v1.VariantTable.survey:type_name -> pitcrew.v1.PitSurvey
+	14, // [14:14] is the sub-list for method output_type
+	14, // [14:14] is the sub-list for method input_type
+	14, // [14:14] is the sub-list for extension type_name
+	14, // [14:14] is the sub-list for extension extendee
+	0,  // [0:14] is the sub-list for field type_name
 }
 
 func init() { file_pitcrew_v1_pit_proto_init() }
@@ -408,16 +630,18 @@ func file_pitcrew_v1_pit_proto_init() {
 	}
 	file_pitcrew_v1_islands_proto_init()
 	file_pitcrew_v1_mine_proto_init()
+	file_pitcrew_v1_options_proto_init()
 	file_pitcrew_v1_search_proto_init()
 	file_pitcrew_v1_study_proto_init()
 	file_pitcrew_v1_pit_proto_msgTypes[0].OneofWrappers = []any{}
+	file_pitcrew_v1_pit_proto_msgTypes[1].OneofWrappers = []any{}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_pitcrew_v1_pit_proto_rawDesc), len(file_pitcrew_v1_pit_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   4,
+			NumMessages:   6,
 			NumExtensions: 0,
 			NumServices:   0,
 		},
