@@ -24,6 +24,9 @@ type Shading struct {
 // dot is the size of a scattered cell, in pixels.
 const dot = 5
 
+// shadingWhite pales the ground, so that marks and hauls of the same colour show on it.
+const shadingWhite = 0.55
+
 // cover finds the size of the cells, and widens an extent to hold them. Cells form a lattice if they
 // share few columns and rows.
 func (s *Shading) cover(extent *box) {
@@ -71,7 +74,7 @@ func (c *canvas) shade(s *Shading) error {
 	last, colour := NoGroup, NoGroup.colour(0)
 	for p, group := range s.Cells {
 		if group != last {
-			last, colour = group, group.colour(0.55)
+			last, colour = group, group.colour(shadingWhite)
 		}
 		x, y := c.at(p)
 		for row := int(y - top - down); row < int(math.Ceil(y-top+down)); row++ {

@@ -76,7 +76,7 @@ const (
 	left, top  = 76, 64
 	right, low = 24, 40
 	minWidth   = 640
-	letter     = 6.5 // the width of a character of a label, roughly
+	letter     = 7.0 // the width of a character of a label, roughly
 )
 
 // canvas places the user's coordinates on the page.
@@ -245,11 +245,11 @@ func (g Group) colour(pale float64) color.RGBA {
 	if g == NoGroup {
 		return color.RGBA{0x77, 0x77, 0x77, 0xff}
 	}
-	hue, depth := 3.7+2.39996*float64(g), 0.42+0.1*float64(g%3)
-	channel := func(phase float64) uint8 {
-		return uint8(255 * (pale + (1-pale)*(depth+0.34*math.Cos(hue-phase*2*math.Pi/3))))
+	hue, depth := 3.7+2.39996*float64(g), 0.42+0.08*float64(g%3)
+	channel := func(phase, strength float64) uint8 {
+		return uint8(255 * (pale + (1-pale)*strength*(depth+0.34*math.Cos(hue-phase*2*math.Pi/3))))
 	}
-	return color.RGBA{channel(0), channel(1), channel(2), 0xff}
+	return color.RGBA{channel(0, 1), channel(1, 0.8), channel(2, 1), 0xff} // full green glares
 }
 
 func (g Group) hex() string {

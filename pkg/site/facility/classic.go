@@ -70,7 +70,7 @@ func (m *Model) ForageClassic(ctx context.Context, settings Classic, part Colony
 		}
 		for _, plan := range elite {
 			for _, s := range plan.Shipments {
-				pheromone[s.Customer*m.sites+s.Site] += settings.Rho / float64(len(elite)*m.customers)
+				pheromone[s.Customer*m.sites+s.Site] += settings.Rho / float64(m.customers)
 			}
 		}
 	}

@@ -2,6 +2,10 @@ package transport
 
 import "math"
 
+// tie is the relative saving that a longer path must show. Sending a split customer by way of another
+// of its sites saves only rounding error, and the part that lies there would limit path after path.
+const tie = 1e-13
+
 // label is an open site in a shortest-path search.
 type label struct {
 	distance float64
@@ -48,10 +52,11 @@ func (s *Solver) scanFrom(here label, waiting []label) (nearest int) {
 	sites := s.sites
 	for at := sites[here.site].first; at != none; at = s.parcels[at].next {
 		p := &s.parcels[at]
-		costs, base := s.net.costsTo(p.customer), here.distance-p.cost-sites[here.site].price
+		paid := p.cost + sites[here.site].price
+		costs, base, slack := s.net.costsTo(p.customer), here.distance-paid, tie*(here.distance+paid)
 		for k := range waiting {
 			l := &waiting[k]
-			if d := base + costs[l.site] + sites[l.site].price; d < l.distance {
+			if d := base + costs[l.site] + sites[l.site].price; d+slack < l.distance {
 				l.distance, l.parcel = d, at
 			}
 		}
@@ -128,8 +133,8 @@ func (s *Solver) scanInto(here int32) (nearest int32) {
 		if p.site == none {
 			continue
 		}
-		l := &labels[p.site]
-		if d := base + costs[p.customer] - p.cost - sites[p.site].price; d < l.distance && !l.settled {
+		l, offered := &labels[p.site], base+costs[p.customer]
+		if d := offered - p.cost - sites[p.site].price; d+tie*offered < l.distance && !l.settled {
 			l.distance, l.parcel, l.toward = d, int32(at), here
 		}
 	}

@@ -2,6 +2,8 @@ package transport
 
 import (
 	"math"
+	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"pgregory.net/rapid"
@@ -108,4 +110,29 @@ func TestEveryChangeIsOptimalOrRightlyRefused(t *testing.T) {
 			}
 		}
 	})
+}
+
+// Capacities a hair off a whole number of customers leave crumbs of split customers, and costs on a
+// line tie many paths. Moving a crumb at a time would take billions of steps.
+func TestCrumbsDoNotStallThePaths(t *testing.T) {
+	const sites, customers = 12, 60
+	for seed := range uint64(300) {
+		random := rand.New(rand.NewPCG(seed, 0))
+		var capacity, places, cost []float64
+		for range sites {
+			capacity, places = append(capacity, 6+1e-8*random.Float64()), append(places, random.Float64())
+		}
+		for range customers {
+			x := random.Float64()
+			for _, place := range places {
+				cost = append(cost, []float64{math.Abs(x - place), float64(random.IntN(4)), random.Float64()}[seed%3])
+			}
+		}
+		s := NewSolver(NewNetwork(capacity, slices.Repeat([]float64{1}, customers), cost))
+		s.Change([]int32{0, 1, 2, 3, 4, 5, 6, 7, 8, 9}, nil, math.Inf(1))
+		s.Change([]int32{10, 11}, []int32{0}, math.Inf(1))
+		if _, ok := s.Change(nil, []int32{1}, math.Inf(1)); !ok || s.Steps > 1e6 {
+			t.Errorf("seed %d: solved %v in %d steps", seed, ok, s.Steps)
+		}
+	}
 }

@@ -26,6 +26,7 @@ type network struct {
 
 	distance []float64
 	previous []int
+	arcs     []int // on the way to each node
 	settled  []bool
 }
 
@@ -43,7 +44,7 @@ func newNetwork(m *Model, start Partition, loads []float64) *network {
 	n := &network{
 		Model: m, potentials: slices.Concat(start.Plants, start.Consumers), excess: make([]float64, nodes),
 		flows: make([]float64, len(m.delivery)), first: []int32{0}, shifts: make([]queue.Min[shift], m.plants*m.plants),
-		distance: make([]float64, nodes), previous: make([]int, nodes), settled: make([]bool, nodes),
+		distance: make([]float64, nodes), previous: make([]int, nodes), arcs: make([]int, nodes), settled: make([]bool, nodes),
 	}
 	copy(n.excess, loads)
 	return n
@@ -118,18 +119,20 @@ func (n *network) balance(ctx context.Context) error {
 }
 
 // search finds the nearest consumer that is still short, and raises potentials to make the way free.
+// Of equally short ways it takes the one of fewest arcs, as Edmonds and Karp do: otherwise a crumb of a
+// split lot can be the bottleneck of path after path.
 func (n *network) search(source int, dust float64) (sink int, found bool) {
 	for node := range n.distance {
 		n.distance[node], n.settled[node] = math.Inf(1), false
 	}
-	n.distance[source] = 0
+	n.distance[source], n.arcs[source] = 0, 0
 	for sink = source; n.excess[sink] >= -dust; {
 		n.settled[sink] = true
 		n.scan(sink)
-		least := math.Inf(1)
+		least, fewest := math.Inf(1), 0
 		for node, distance := range n.distance {
-			if distance < least && !n.settled[node] {
-				sink, least = node, distance
+			if distance <= least && !n.settled[node] && (distance < least || n.arcs[node] < fewest) {
+				sink, least, fewest = node, distance, n.arcs[node]
 			}
 		}
 		if n.settled[sink] {
@@ -146,9 +149,12 @@ func (n *network) search(source int, dust float64) (sink int, found bool) {
 
 func (n *network) scan(from int) {
 	reach := func(to int, cost float64) {
-		distance := n.distance[from] + max(0, cost+n.potentials[to]-n.potentials[from])
-		if distance < n.distance[to] {
-			n.distance[to], n.previous[to] = distance, from
+		distance := n.distance[from]
+		if reduced := cost + n.potentials[to] - n.potentials[from]; reduced > n.tie {
+			distance += reduced
+		}
+		if distance < n.distance[to]-n.tie {
+			n.distance[to], n.previous[to], n.arcs[to] = distance, from, n.arcs[from]+1
 		}
 	}
 	if k := from - n.plants; k >= 0 { // a consumer can hand back what it got

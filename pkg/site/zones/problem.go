@@ -13,6 +13,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 )
 
 // Point is a place on the map.
@@ -53,6 +54,8 @@ type Model struct {
 	resource, demand float64
 	// delivery[i*consumers+k] is the cost of a unit from plant i to consumer k.
 	delivery []float64
+	// tie is the difference between two unit costs that is put down to rounding.
+	tie float64
 }
 
 // imbalance is the relative difference between the totals that is put down to rounding in the input.
@@ -83,6 +86,10 @@ func NewModel(p Problem) (*Model, error) {
 		for _, consumer := range p.Consumers {
 			m.delivery = append(m.delivery, p.DeliveryRate*plant.distance(consumer.Point))
 		}
+	}
+	m.tie = 1e-13 * slices.Max(m.delivery)
+	for _, plant := range p.Plants {
+		m.tie = max(m.tie, 1e-13*p.CollectionRate*plant.distance(p.Plants[0]))
 	}
 	return m, nil
 }

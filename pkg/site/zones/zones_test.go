@@ -138,3 +138,19 @@ func BenchmarkMillionCells(b *testing.B) {
 		b.ReportMetric(float64(refinements), "refinements")
 	}
 }
+
+// Equal cells and demands leave crumbs of rounding error in split cells, which must not stall the paths.
+func TestEvenAmountsEnd(t *testing.T) {
+	for plants := 10; plants < 40; plants++ {
+		p := scattered(20, plants, 10)
+		for at := range p.Cells {
+			p.Cells[at].Amount = 1.0 / 400
+		}
+		for k := range p.Consumers {
+			p.Consumers[k].Amount = 0.1
+		}
+		if _, plan, _ := optimise(t, p); math.Abs(plan.Cost()-direct(p)) > 1e-9 {
+			t.Errorf("%d plants: cost %v, want %v", plants, plan.Cost(), direct(p))
+		}
+	}
+}
