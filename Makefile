@@ -4,13 +4,18 @@
 GO ?= go
 export CGO_ENABLED ?= 0
 
-.PHONY: bench build install test test-full lint proto clean
+.PHONY: bench build dist install test test-full lint proto clean
 
 build:
 	$(GO) build -o bin/ ./cmd/pitcrew
 
 install:
 	$(GO) install ./cmd/pitcrew
+
+# Archives for each system in dist/, with their checksums. It needs tar and zip.
+PLATFORMS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64
+dist:
+	scripts/dist dist $(PLATFORMS)
 
 test:
 	$(GO) test ./...
@@ -32,6 +37,7 @@ proto: bin/buf bin/protoc-gen-go bin/protoc-gen-connect-go
 	bin/buf format --write
 	bin/buf lint
 	bin/buf generate
+	bin/buf build --as-file-descriptor-set -o - | $(GO) run ./internal/format/jobfile/schemagen docs/job.schema.json
 
 clean:
 	rm -rf bin dist

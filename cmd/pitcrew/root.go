@@ -15,6 +15,7 @@ func rootCommand() *cobra.Command {
 		Use:               "pitcrew",
 		Short:             "Plan open-pit mines and the plants around them, on a laptop or on a cluster",
 		Example:           "  pitcrew demo",
+		Version:           version(),
 		SilenceErrors:     true,
 		SilenceUsage:      true,
 		PersistentPreRunE: func(cmd *cobra.Command, _ []string) error { return readEnvironment(cmd.Flags()) },
@@ -39,6 +40,7 @@ func rootCommand() *cobra.Command {
 		jobsCommand(),
 		workersCommand(),
 	)
+	root.AddCommand(versionCommand())
 	return root
 }
 

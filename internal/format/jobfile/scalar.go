@@ -71,6 +71,14 @@ func shortName(value protoreflect.EnumValueDescriptor) string {
 	return strings.ToLower(strings.ReplaceAll(parts[len(parts)-1], "_", "-"))
 }
 
+// shortNames leaves out an enum's first value, which stands for none.
+func shortNames(enum protoreflect.EnumDescriptor) (names []string) {
+	for i := 1; i < enum.Values().Len(); i++ {
+		names = append(names, shortName(enum.Values().Get(i)))
+	}
+	return names
+}
+
 // expected says what a field takes, to finish an error.
 func expected(field protoreflect.FieldDescriptor) string {
 	switch field.Kind() {
@@ -83,11 +91,7 @@ func expected(field protoreflect.FieldDescriptor) string {
 	case protoreflect.Uint32Kind, protoreflect.Uint64Kind:
 		return "a whole number, 0 or more"
 	case protoreflect.EnumKind:
-		var names []string
-		for i := 1; i < field.Enum().Values().Len(); i++ {
-			names = append(names, shortName(field.Enum().Values().Get(i)))
-		}
-		return "one of " + strings.Join(names, ", ")
+		return "one of " + strings.Join(shortNames(field.Enum()), ", ")
 	case protoreflect.MessageKind:
 		return "a time such as 10s or 5m"
 	}
