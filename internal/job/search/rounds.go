@@ -79,9 +79,11 @@ func (r rounds[S, Pool, Input, Found]) lanes(ctx context.Context, env job.Env, s
 	if limits.GetIterations() > 0 {
 		round.Remaining = limits.GetIterations() - state.GetIterations()
 	}
-	var deadline *timestamppb.Timestamp
+	var deadline, now *timestamppb.Timestamp
 	if limits.GetTime() != nil && state.GetStarted() != nil {
 		deadline = timestamppb.New(state.GetStarted().AsTime().Add(limits.GetTime().AsDuration()))
+	} else if limits.GetTime() != nil {
+		now = timestamppb.Now()
 	}
 	dealt, err := r.method.Deal(ctx, env, spec, pool, round)
 	if err != nil {
@@ -94,7 +96,7 @@ func (r rounds[S, Pool, Input, Found]) lanes(ctx context.Context, env job.Env, s
 			return nil, err
 		}
 		tasks[i] = job.Task[*pb.LaneTask]{
-			Input:  &pb.LaneTask{Lane: int32(i), Seed: seeds.Uint64(), Input: input, Deadline: deadline},
+			Input:  &pb.LaneTask{Lane: int32(i), Seed: seeds.Uint64(), Input: input, Deadline: deadline, Dealt: now},
 			Label:  fmt.Sprintf("round %d, %s", round.Number+1, cmp.Or(task.Label, fmt.Sprint("lane ", i+1))),
 			Memory: task.Memory,
 		}
@@ -115,7 +117,13 @@ func (r rounds[S, Pool, Input, Found]) Run(ctx context.Context, work job.Work, s
 	if task.GetDeadline() != nil {
 		lane.Deadline = task.GetDeadline().AsTime()
 	} else if limit := spec.GetSearch().GetTime(); limit != nil {
-		lane.Deadline = began.Add(limit.AsDuration())
+		// Lanes that take turns on one worker share a clock, or each would take the whole limit.
+		const entryBytes = 256
+		first, err := job.Cached(ctx, work.Env, func() (time.Time, int64, error) { return began, entryBytes, nil }, task.GetDealt())
+		if err != nil {
+			return nil, err
+		}
+		lane.Deadline = first.Add(limit.AsDuration())
 	}
 	found, err := r.method.Run(ctx, work, spec, input, lane)
 	if err != nil {

@@ -69,7 +69,7 @@ func drive(t rapid.TB, limits *pb.Search, pick func(lanes int) int) *report.Repo
 	for tasks := next.Tasks; err == nil && len(tasks) > 0; tasks = append(tasks, next.Tasks...) {
 		i := pick(len(tasks))
 		var result *pb.LaneResult
-		if result, err = solver.Run(ctx, job.Work{}, s, tasks[i].Input); err == nil {
+		if result, err = solver.Run(ctx, job.Work{Env: job.Env{Cache: job.NewCache(0)}}, s, tasks[i].Input); err == nil {
 			tasks = slices.Delete(tasks, i, i+1)
 			next, err = solver.Merge(ctx, job.Env{}, s, state, result)
 		}
@@ -106,5 +106,26 @@ func TestWhyASearchStops(t *testing.T) {
 	}
 	if got := drive(t, &pb.Search{Time: durationpb.New(time.Nanosecond)}, inOrder); got.Facts[0].Name != "time" || len(got.Notes) != 1 {
 		t.Errorf("with a time limit: got %v; want a note that runs may differ", got)
+	}
+}
+
+// clocked brings back each lane's deadline.
+type clocked struct{ hashing }
+
+func (clocked) Run(_ context.Context, _ job.Work, _ spec, _ number, lane Lane) (number, error) {
+	return wrapperspb.UInt64(uint64(lane.Deadline.UnixNano())), nil
+}
+
+func TestFirstLanesOnOneWorkerShareADeadline(t *testing.T) {
+	solver, s := rounds[spec, number, number, number]{clocked{}}, spec{search: &pb.Search{Time: durationpb.New(time.Hour)}}
+	work := job.Work{Env: job.Env{Cache: job.NewCache(1 << 20)}}
+	_, first, err := solver.Plan(t.Context(), job.Env{}, s)
+	if err != nil {
+		t.Fatal(err)
+	}
+	earlier, earlierErr := solver.Run(t.Context(), work, s, first.Tasks[0].Input)
+	later, laterErr := solver.Run(t.Context(), work, s, first.Tasks[1].Input)
+	if err := errors.Join(earlierErr, laterErr); err != nil || !proto.Equal(earlier.GetFound(), later.GetFound()) {
+		t.Errorf("got deadlines %v and %v, error %v", earlier.GetFound(), later.GetFound(), err)
 	}
 }

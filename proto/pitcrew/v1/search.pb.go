@@ -353,7 +353,9 @@ type LaneTask struct {
 	Seed  uint64                 `protobuf:"varint,2,opt,name=seed,proto3" json:"seed,omitempty"`
 	Input *anypb.Any             `protobuf:"bytes,3,opt,name=input,proto3" json:"input,omitempty"`
 	// When to stop under a time limit. In the first round no clock has started, and there is none.
-	Deadline      *timestamppb.Timestamp `protobuf:"bytes,4,opt,name=deadline,proto3" json:"deadline,omitempty"`
+	Deadline *timestamppb.Timestamp `protobuf:"bytes,4,opt,name=deadline,proto3" json:"deadline,omitempty"`
+	// Set in its place in that round: when the round was dealt, by which its lanes know one another.
+	Dealt         *timestamppb.Timestamp `protobuf:"bytes,5,opt,name=dealt,proto3" json:"dealt,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -412,6 +414,13 @@ func (x *LaneTask) GetInput() *anypb.Any {
 func (x *LaneTask) GetDeadline() *timestamppb.Timestamp {
 	if x != nil {
 		return x.Deadline
+	}
+	return nil
+}
+
+func (x *LaneTask) GetDealt() *timestamppb.Timestamp {
+	if x != nil {
+		return x.Dealt
 	}
 	return nil
 }
@@ -512,12 +521,13 @@ const file_pitcrew_v1_search_proto_rawDesc = "" +
 	"\x04best\x18\x04 \x01(\x01H\x00R\x04best\x88\x01\x01\x12\x19\n" +
 	"\x05bound\x18\x05 \x01(\x01H\x01R\x05bound\x88\x01\x01B\a\n" +
 	"\x05_bestB\b\n" +
-	"\x06_bound\"\x96\x01\n" +
+	"\x06_bound\"\xc8\x01\n" +
 	"\bLaneTask\x12\x12\n" +
 	"\x04lane\x18\x01 \x01(\x05R\x04lane\x12\x12\n" +
 	"\x04seed\x18\x02 \x01(\x04R\x04seed\x12*\n" +
 	"\x05input\x18\x03 \x01(\v2\x14.google.protobuf.AnyR\x05input\x126\n" +
-	"\bdeadline\x18\x04 \x01(\v2\x1a.google.protobuf.TimestampR\bdeadline\"\x81\x01\n" +
+	"\bdeadline\x18\x04 \x01(\v2\x1a.google.protobuf.TimestampR\bdeadline\x120\n" +
+	"\x05dealt\x18\x05 \x01(\v2\x1a.google.protobuf.TimestampR\x05dealt\"\x81\x01\n" +
 	"\n" +
 	"LaneResult\x12\x12\n" +
 	"\x04lane\x18\x01 \x01(\x05R\x04lane\x12*\n" +
@@ -567,13 +577,14 @@ var file_pitcrew_v1_search_proto_depIdxs = []int32{
 	0,  // 7: pitcrew.v1.SearchState.end:type_name -> pitcrew.v1.SearchEnd
 	7,  // 8: pitcrew.v1.LaneTask.input:type_name -> google.protobuf.Any
 	8,  // 9: pitcrew.v1.LaneTask.deadline:type_name -> google.protobuf.Timestamp
-	7,  // 10: pitcrew.v1.LaneResult.found:type_name -> google.protobuf.Any
-	6,  // 11: pitcrew.v1.LaneResult.elapsed:type_name -> google.protobuf.Duration
-	12, // [12:12] is the sub-list for method output_type
-	12, // [12:12] is the sub-list for method input_type
-	12, // [12:12] is the sub-list for extension type_name
-	12, // [12:12] is the sub-list for extension extendee
-	0,  // [0:12] is the sub-list for field type_name
+	8,  // 10: pitcrew.v1.LaneTask.dealt:type_name -> google.protobuf.Timestamp
+	7,  // 11: pitcrew.v1.LaneResult.found:type_name -> google.protobuf.Any
+	6,  // 12: pitcrew.v1.LaneResult.elapsed:type_name -> google.protobuf.Duration
+	13, // [13:13] is the sub-list for method output_type
+	13, // [13:13] is the sub-list for method input_type
+	13, // [13:13] is the sub-list for extension type_name
+	13, // [13:13] is the sub-list for extension extendee
+	0,  // [0:13] is the sub-list for field type_name
 }
 
 func init() { file_pitcrew_v1_search_proto_init() }
