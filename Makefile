@@ -64,3 +64,8 @@ bench:
 
 bench-methods:
 	PITCREW_TEST_FULL=1 $(GO) test ./test/bench/methods -run '^$$' -bench . -benchtime 1x
+
+# Hubs, facilities and zones against their targets, in about ten minutes. It needs the reference data.
+.PHONY: bench-siting
+bench-siting:
+	PITCREW_TEST_FULL=1 $(GO) test ./test/bench/siting -run '^$$' -bench '$(BENCH)' -benchtime 1x -timeout 0

@@ -18,10 +18,16 @@ func exportCommand() *cobra.Command {
 	})
 	hubs := &cobra.Command{Use: "hubs DIR", Short: "Write a hubs problem; the optimum is minus the value", Example: "  pitcrew export hubs examples/hubs"}
 	facilities := &cobra.Command{Use: "facilities FILE", Short: "Write a facility location problem", Example: "  pitcrew export facilities examples/facilities"}
+	pit := &cobra.Command{Use: "pit MODEL", Short: "Write an ultimate pit problem; the optimum is minus the value"}
+	depositIn := modelFlags(pit.Flags())
 	file := &cobra.Command{Use: "job JOB.yaml", Short: "Write the problem that a job file describes", Example: "  pitcrew export job study.yaml --out study.mps"}
 	command.AddCommand(
 		exporting(hubs, hubsSource(hubs.Flags(), &pb.HubsJob{})),
 		exporting(facilities, facilitiesSource(facilities.Flags(), &pb.FacilitiesJob{})),
+		exporting(pit, func(path string) (*pb.Job, error) {
+			d := depositIn(path)
+			return &pb.Job{Kind: &pb.Job_Pit{Pit: &pb.PitJob{Model: d.Model, Economics: d.Economics, Slopes: d.Slopes}}}, nil
+		}),
 		exporting(file, func(path string) (*pb.Job, error) { return jobfile.Read(file.Context(), path) }),
 	)
 	return command

@@ -11,6 +11,7 @@ import (
 	"pitcrew/internal/fault"
 	"pitcrew/internal/format/mps"
 	"pitcrew/internal/job"
+	"pitcrew/internal/job/deposit"
 	"pitcrew/internal/job/facilities"
 	"pitcrew/internal/job/hubs"
 	"pitcrew/internal/launch"
@@ -57,8 +58,34 @@ func read(ctx context.Context, env job.Env, kind job.Kind, spec *pb.Job) (write 
 			return nil, nil, err
 		}
 		return func(w io.Writer) error { return mps.WriteFacilities(w, input.Problem) }, input.Warnings, nil
+	case *pb.Job_Pit:
+		return readPit(ctx, env, spec.Pit)
 	}
 	return nil, nil, fault.Inputf("a %s job cannot be written as MPS; hubs, facilities and pit jobs can", kind.Name)
+}
+
+// maxCells makes a file of about 15 GB at 45°, far beyond what a general solver can take.
+const maxCells = 10_000_000
+
+func readPit(ctx context.Context, env job.Env, spec *pb.PitJob) (write func(io.Writer) error, warnings []string, err error) {
+	d, err := deposit.Load(ctx, env.Files, deposit.SpecOf(spec), env.Threads())
+	if err != nil {
+		return nil, nil, err
+	}
+	cells := d.Precedence.Grid.Cells()
+	if cells > maxCells {
+		return nil, nil, fault.Inputf("%s has %s cells, and MPS is written for at most %s; merge blocks with --reblock", d.Name, report.Count(cells), report.Count(maxCells))
+	}
+	valuation, err := d.Valuation(ctx, 1, env.Threads())
+	if err != nil {
+		return nil, nil, err
+	}
+	exact, values := make([]int64, cells), make([]float64, cells)
+	valuation.Values(exact, 0, 1)
+	for cell, value := range exact {
+		values[cell] = valuation.Money(value)
+	}
+	return func(w io.Writer) error { return mps.WritePit(w, d.Precedence, values) }, d.Warnings, nil
 }
 
 // checkTarget refuses a path that cannot take a file, or whose file must not be replaced.
