@@ -30,6 +30,7 @@ type cluster struct {
 	t      *testing.T
 	broker *bus.Broker
 	kinds  job.Catalog
+	limits coordinator.Limits
 	log    *zap.Logger
 	client *client.Client
 	// stopCoordinator stops the latest one.
@@ -38,7 +39,12 @@ type cluster struct {
 
 func startCluster(t *testing.T, kind jobtest.Sum) *cluster {
 	t.Helper()
-	c := &cluster{t: t, kinds: job.Catalog{kind.Kind()}, log: zaptest.NewLogger(t, zaptest.Level(zap.WarnLevel))}
+	return startLimited(t, kind, coordinator.Limits{})
+}
+
+func startLimited(t *testing.T, kind jobtest.Sum, limits coordinator.Limits) *cluster {
+	t.Helper()
+	c := &cluster{t: t, limits: limits, kinds: job.Catalog{kind.Kind()}, log: zaptest.NewLogger(t, zaptest.Level(zap.WarnLevel))}
 	var err error
 	c.broker, err = bus.StartBroker(bus.BrokerConfig{Log: c.log})
 	c.check(err)
@@ -62,12 +68,12 @@ func (c *cluster) connect() *bus.Bus {
 }
 
 func (c *cluster) startCoordinator() {
-	leader, err := coordinator.Start(c.t.Context(), coordinator.Config{
+	leader := coordinator.Start(coordinator.Config{
 		Bus: c.connect(), Storage: bus.Storage{Memory: true, Replicas: 1, AckWait: time.Hour},
-		Kinds: c.kinds, Cache: job.NewCache(0), Name: rand.Text(), Log: c.log,
+		Kinds: c.kinds, Cache: job.NewCache(0), Limits: c.limits, Name: rand.Text(), Log: c.log,
 	})
-	c.check(err)
-	server := httptest.NewServer(leader.Handler())
+	c.check(leader.AwaitLeader(c.t.Context()))
+	server := httptest.NewServer(leader)
 	c.client = client.New(server.URL, client.Options{HTTPClient: server.Client()})
 	c.stopCoordinator = sync.OnceFunc(func() {
 		leader.Close()

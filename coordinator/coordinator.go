@@ -1,21 +1,24 @@
 // Package coordinator accepts jobs, dispatches their tasks, merges the results, and takes all of it
-// up again after a restart. It is wired together by the pitcrew command; other programs reach it
-// through package client.
+// up again after a restart. Of several coordinators on one broker, one leads and the others pass API
+// calls on to it. It is wired together by the pitcrew command; other programs reach it through
+// package client.
 package coordinator
 
 import (
+	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"net/http"
 	"sync"
 	"time"
 
+	"connectrpc.com/connect"
+	"github.com/prometheus/client_golang/prometheus"
 	"go.uber.org/zap"
+	"google.golang.org/protobuf/proto"
+	"google.golang.org/protobuf/types/known/durationpb"
 
 	"pitcrew/coordinator/internal/api"
-	"pitcrew/coordinator/internal/dispatch"
-	"pitcrew/coordinator/internal/view"
 	"pitcrew/internal/bus"
 	"pitcrew/internal/job"
 	pb "pitcrew/proto/pitcrew/v1"
@@ -28,48 +31,203 @@ type Config struct {
 	Kinds   job.Catalog
 	Cache   *job.Cache
 	// Files, if set, stands in for uploads. Only a cluster inside the user's own process sets it.
-	Files job.Files
+	Files  job.Files
+	Limits Limits
 	// Name tells coordinators apart.
 	Name string
-	Log  *zap.Logger
+	// Lease is how long this coordinator, when it leads, may be silent before another takes over;
+	// 0 means 10 seconds.
+	Lease time.Duration
+	// Address, if set, says where other coordinators reach this one's API. It is called once the
+	// broker is reached. The certificate is the SHA-256 digest of the one served there, if any is.
+	Address func() (url string, certificate []byte)
+	// Metrics may be nil.
+	Metrics prometheus.Registerer
+	Log     *zap.Logger
 }
 
-// Coordinator runs jobs until it is closed.
+// Limits bound what a coordinator takes on and keeps. A limit of 0 is none.
+type Limits struct {
+	// Upload is the most bytes in one job's files.
+	Upload int64
+	// Store is the stored bytes at which new jobs and uploads are refused.
+	Store int64
+	// Jobs is the most jobs that may be queued or running.
+	Jobs int
+	// Retention is how long a job is kept after it ends.
+	Retention time.Duration
+	// KeepUploads is how long an upload waits for its job; 0 means a day.
+	KeepUploads time.Duration
+}
+
+const (
+	// leaderWait is how long a call waits for some coordinator to lead before it is turned away.
+	leaderWait = 3 * time.Second
+	// releaseTime is how long a leader tries to hand the lease on.
+	releaseTime = 2 * time.Second
+)
+
+var (
+	errStopped  = errors.New("the coordinator is stopping")
+	errNoLeader = errors.New("no coordinator leads yet")
+)
+
+// Coordinator leads or stands by until it is closed. It is the API's [http.Handler].
 type Coordinator struct {
+	config  Config
+	metrics *metrics
+	stop    context.CancelCauseFunc
+	done    chan struct{}
+	err     error // set before done closes
+
+	mu      sync.Mutex
+	role    role
+	changed chan struct{} // closed, and replaced, when the role changes
+}
+
+// role is what a coordinator is just now. The zero role knows of no leader.
+type role struct {
+	// api is the leader's own, or a way to it.
+	api http.Handler
+	// leader is nil on a coordinator that stands by.
 	leader *leader
 }
 
-// leader is a coordinator for as long as it holds the ledger.
-type leader struct {
-	Config
-	ledger *bus.Ledger
-	view   *view.View
-	board  *dispatch.Board
-
-	// term ends when the leader must stop, and all its goroutines with it.
-	term   context.Context
-	resign context.CancelCauseFunc
-	group  sync.WaitGroup
-
-	// admission is held while a job is added or deleted.
-	admission sync.Mutex
-
-	mu   sync.Mutex
-	runs map[string]*run
+// Start returns at once, and campaigns for the lease.
+func Start(config Config) *Coordinator {
+	config.Lease = cmp.Or(config.Lease, 10*time.Second)
+	config.Limits.KeepUploads = cmp.Or(config.Limits.KeepUploads, 24*time.Hour)
+	ctx, stop := context.WithCancelCause(context.Background())
+	c := &Coordinator{config: config, stop: stop, done: make(chan struct{}), changed: make(chan struct{})}
+	c.metrics = newMetrics(config.Metrics, func() *leader {
+		now, _ := c.current()
+		return now.leader
+	})
+	go func() {
+		defer close(c.done)
+		c.err = c.run(ctx)
+	}()
+	return c
 }
 
-// Start returns once the coordinator has taken up the stored jobs. The context limits only that.
-func Start(ctx context.Context, config Config) (*Coordinator, error) {
-	l, err := lead(ctx, config)
+// run serves one term after another. Only the loss of the lease is a reason to stand by again.
+func (c *Coordinator) run(ctx context.Context) error {
+	for {
+		err := c.serveTerm(ctx)
+		if ctx.Err() != nil {
+			return context.Cause(ctx)
+		}
+		if !errors.Is(err, bus.ErrDeposed) && !errors.Is(err, bus.ErrLapsed) {
+			return err
+		}
+		c.config.Log.Warn("no longer leading", zap.Error(err))
+	}
+}
+
+// serveTerm stands by until it wins the lease, leads, and returns why that ended.
+func (c *Coordinator) serveTerm(ctx context.Context) error {
+	lease, err := c.standBy(ctx)
 	if err != nil {
+		return err
+	}
+	l, err := lead(ctx, c.config, lease, c.metrics)
+	if err == nil {
+		c.assume(role{api.Handler(api.Backend{Jobs: l, Uploads: l, View: l.view, Bus: l.Bus, Term: l.term}), l})
+		c.config.Log.Info("leading")
+		<-l.term.Done()
+		c.assume(role{})
+		err = l.stop()
+	}
+	if ctx.Err() != nil && c.config.Bus.Connected() == nil {
+		briefly, cancel := context.WithTimeout(context.WithoutCancel(ctx), releaseTime)
+		defer cancel()
+		_ = lease.Release(briefly) // failing that, it runs out
+	}
+	return err
+}
+
+// standBy returns once this coordinator holds the lease. Until then calls go to the one that does.
+func (c *Coordinator) standBy(ctx context.Context) (*bus.Lease, error) {
+	if err := c.config.Bus.Provision(ctx, c.config.Storage); err != nil {
 		return nil, err
 	}
-	return &Coordinator{leader: l}, nil
+	claim := &pb.Lease{Holder: c.config.Name, Length: durationpb.New(c.config.Lease)}
+	if c.config.Address != nil {
+		claim.Url, claim.Certificate = c.config.Address()
+	}
+	var followed *pb.Lease
+	unfollow := func() {}
+	defer func() {
+		c.assume(role{})
+		unfollow()
+	}()
+	return c.config.Bus.Campaign(ctx, claim, func(held *pb.Lease) {
+		if proto.Equal(held, followed) {
+			return
+		}
+		unfollow()
+		relay := api.NewRelay(held)
+		followed, unfollow = held, relay.Close
+		c.assume(role{api: relay})
+		c.config.Log.Info("standing by", zap.String("leader", held.GetHolder()), zap.String("url", held.GetUrl()))
+	})
 }
 
-// Handler serves the API.
-func (c *Coordinator) Handler() http.Handler {
-	return api.Handler(api.Backend{Jobs: c.leader, View: c.leader.view, Bus: c.leader.Bus, Term: c.leader.term})
+func (c *Coordinator) assume(next role) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	close(c.changed)
+	c.role, c.changed = next, make(chan struct{})
+}
+
+func (c *Coordinator) current() (now role, changed <-chan struct{}) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return c.role, c.changed
+}
+
+func (c *Coordinator) awaitAPI(ctx context.Context) (http.Handler, error) {
+	for {
+		now, changed := c.current()
+		if now.api != nil {
+			return now.api, nil
+		}
+		select {
+		case <-changed:
+		case <-c.done:
+			return nil, c.err
+		case <-ctx.Done():
+			return nil, context.Cause(ctx)
+		}
+	}
+}
+
+// AwaitLeader returns once this coordinator leads, with the stored jobs taken up, or knows who does.
+func (c *Coordinator) AwaitLeader(ctx context.Context) error {
+	_, err := c.awaitAPI(ctx)
+	return err
+}
+
+func (c *Coordinator) ServeHTTP(w http.ResponseWriter, request *http.Request) {
+	ctx, cancel := context.WithTimeoutCause(request.Context(), leaderWait, errNoLeader)
+	handler, err := c.awaitAPI(ctx)
+	cancel()
+	if err != nil {
+		api.Refuse(w, request, connect.CodeUnavailable, cmp.Or(c.config.Bus.Connected(), err))
+		return
+	}
+	handler.ServeHTTP(w, request)
+}
+
+// Ready returns why the coordinator cannot serve calls, or nil. One that stands by is ready.
+func (c *Coordinator) Ready() error {
+	if err := c.config.Bus.Connected(); err != nil {
+		return err
+	}
+	if now, _ := c.current(); now.api == nil {
+		return errNoLeader
+	}
+	return nil
 }
 
 // Wait returns when the context ends, or with the reason why the coordinator cannot go on.
@@ -77,70 +235,13 @@ func (c *Coordinator) Wait(ctx context.Context) error {
 	select {
 	case <-ctx.Done():
 		return nil
-	case <-c.leader.term.Done():
-		return context.Cause(c.leader.term)
+	case <-c.done:
+		return c.err
 	}
 }
 
-// Close stops the coordinator. Unfinished jobs stay in the store for the next.
-func (c *Coordinator) Close() { c.leader.stop() }
-
-var errStopped = errors.New("the coordinator is stopping")
-
-func lead(ctx context.Context, config Config) (*leader, error) {
-	if err := config.Bus.Provision(ctx, config.Storage); err != nil {
-		return nil, err
-	}
-	ledger, err := config.Bus.OpenLedger(ctx, config.Name)
-	if err != nil {
-		return nil, err
-	}
-	queued, err := config.Bus.Queued(ctx)
-	if err != nil {
-		return nil, err
-	}
-	l := &leader{Config: config, ledger: ledger, view: view.New(), board: dispatch.NewBoard(queued), runs: map[string]*run{}}
-	l.term, l.resign = context.WithCancelCause(context.WithoutCancel(ctx))
-
-	err = ledger.Each(ctx, func(record *pb.JobRecord) error {
-		l.takeUp(record)
-		return nil
-	})
-	if err == nil {
-		// Only now can a heartbeat be answered: until its job is known, every task looks unwanted.
-		err = l.listen()
-	}
-	if err != nil {
-		l.stop()
-		return nil, fmt.Errorf("take up the stored jobs: %w", err)
-	}
-	l.group.Go(l.dispatch)
-	l.every(expiryInterval, l.expireWorkers)
-	l.every(reconcileInterval, l.reconcile)
-	return l, nil
-}
-
-func (l *leader) stop() {
-	l.admission.Lock()
-	l.resign(errStopped)
-	l.admission.Unlock()
-	l.group.Wait()
-}
-
-// every does a chore at intervals, for the rest of the term.
-func (l *leader) every(interval time.Duration, chore func(ctx context.Context) error) {
-	l.group.Go(func() {
-		ticker := time.NewTicker(interval)
-		defer ticker.Stop()
-		for {
-			select {
-			case <-l.term.Done():
-				return
-			case <-ticker.C:
-			}
-			if err := chore(l.term); err != nil {
-				l.resign(err)
-			}
-		}
-	})
+// Close stops the coordinator and hands the lease on. Unfinished jobs stay in the store for the next.
+func (c *Coordinator) Close() {
+	c.stop(errStopped)
+	<-c.done
 }

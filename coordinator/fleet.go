@@ -42,6 +42,9 @@ func (l *leader) listen() error {
 // heartbeat notes a worker's state, and tells it which tasks to drop. That is how a cancellation
 // reaches it, and how the loser of a race between two copies of a task learns of it.
 func (l *leader) heartbeat(beat *pb.Heartbeat) *pb.HeartbeatReply {
+	if !l.lease.Current() {
+		return nil // another may lead by now, and want tasks that this one has never heard of
+	}
 	worker := beat.GetWorker()
 	if beat.GetGone() {
 		l.Log.Info("worker left", zap.String("worker", worker.GetId()))

@@ -7,6 +7,7 @@ import (
 	"maps"
 	"runtime"
 	"slices"
+	"sync/atomic"
 	"time"
 
 	"go.uber.org/zap"
@@ -51,7 +52,9 @@ type run struct {
 	woken     chan struct{}
 	cancelled context.Context
 	cancel    context.CancelFunc
-	over      chan struct{}
+	// ended is set when the job's end is stored, and over closes when it has been cleared up too.
+	ended atomic.Bool
+	over  chan struct{}
 }
 
 // jobError is the fault of one job, where any other error is the coordinator's.
@@ -107,6 +110,7 @@ func (r *run) toEnd(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
+	r.ended.Store(true)
 	r.leader.board.Close(r.id())
 	r.leader.view.PutJob(status)
 	r.log.Info("job ended", zap.String("state", job.StateName(status)), zap.Int64("tasks", status.GetTasksDone()))
@@ -148,7 +152,9 @@ func (r *run) begin(ctx context.Context) (done bool, err error) {
 		return false, jobError{err}
 	}
 	work, err := r.leader.ledger.Work(ctx, r.record)
-	if err != nil {
+	if errors.Is(err, bus.ErrNotFound) {
+		return false, jobError{errors.New("the store has lost part of the job's state; submit it again")}
+	} else if err != nil {
 		return false, err
 	}
 	if work == nil {
@@ -231,6 +237,7 @@ func (r *run) merge(ctx context.Context, result *pb.TaskResult) (done bool, err 
 	if r.outstanding[result.GetTaskId()] == nil {
 		return false, nil // a late twin of one that is merged
 	}
+	r.leader.metrics.observe(r.kind.Name, result)
 	if result.GetFailure() != nil {
 		return false, jobError{job.ErrorOf(result.GetFailure())}
 	}

@@ -62,7 +62,9 @@ func (a *attempt) number() int { return len(a.task.GetFailures()) + 1 }
 // handle sees a delivery through: in the end the task has a result, is back in the queue, or is
 // left for the broker to deliver again.
 func (w *Worker) handle(delivery *bus.Delivery, lane bus.Lane) {
-	defer repeat(delivery.AckWait/3, delivery.Touch)()
+	held, letGo := context.WithCancel(context.Background())
+	defer letGo()
+	w.tasks.Go(func() { delivery.KeepAlive(held) })
 
 	task, err := delivery.Task(w.reporting)
 	switch {
@@ -111,6 +113,7 @@ func (a *attempt) settle(lane bus.Lane) error {
 		if recorded, err := w.config.Bus.HasResult(ctx, a.ref); err != nil {
 			return err
 		} else if recorded {
+			a.log.Info("task found done")
 			return a.delivery.Finish(ctx)
 		}
 	}
@@ -120,6 +123,7 @@ func (a *attempt) settle(lane bus.Lane) error {
 	}
 
 	found, err := a.try(lane)
+	w.metrics.observe(a, err)
 	switch {
 	case err == nil:
 		return a.record(&pb.TaskResult{Outcome: &pb.TaskResult_Found{Found: found}})
@@ -262,6 +266,9 @@ func (a *attempt) run(ctx context.Context) (*anypb.Any, error) {
 	if a.task.GetResumed() {
 		if work.Resumed, err = config.Bus.Checkpoint(ctx, a.ref); err != nil {
 			return nil, err
+		}
+		if work.Resumed != nil {
+			a.log.Info("task resumed from a checkpoint")
 		}
 	}
 	found, err := kind.Run(ctx, work, spec, input)

@@ -3,12 +3,14 @@
 package worker
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"math"
 	"sync"
 	"time"
 
+	"github.com/prometheus/client_golang/prometheus"
 	"go.uber.org/zap"
 	"golang.org/x/sync/semaphore"
 
@@ -35,7 +37,9 @@ type Config struct {
 	CheckpointInterval time.Duration
 	// TaskTimeout ends an attempt that would otherwise hold its task for ever; 0 sets no limit.
 	TaskTimeout time.Duration
-	Log         *zap.Logger
+	// Metrics may be nil.
+	Metrics prometheus.Registerer
+	Log     *zap.Logger
 }
 
 // Worker runs tasks until it is stopped.
@@ -43,6 +47,7 @@ type Worker struct {
 	config  Config
 	started time.Time
 	memory  *semaphore.Weighted
+	metrics metrics
 
 	// taking ends when the worker takes no more tasks and interrupts those it has. Reporting ends
 	// later, when it gives up on handing them back.
@@ -64,6 +69,7 @@ func Start(config Config) (*Worker, error) {
 	}
 	w := &Worker{config: config, started: time.Now(), rollCall: make(chan struct{}, 1), attempts: map[*attempt]struct{}{}}
 	w.memory = semaphore.NewWeighted(w.memoryLimit())
+	w.metrics = newMetrics(w)
 	stopListening, err := config.Bus.OnRollCall(w.beatSoon)
 	if err != nil {
 		return nil, err
@@ -96,6 +102,9 @@ func (w *Worker) Wait(ctx context.Context) error {
 	}
 }
 
+// Ready returns why the worker is taking no tasks, or nil.
+func (w *Worker) Ready() error { return cmp.Or(context.Cause(w.taking), w.config.Bus.Connected()) }
+
 var errStopping = errors.New("the worker is stopping")
 
 // Stop checkpoints the running tasks and hands them back, which spends none of their attempts. If
@@ -109,12 +118,20 @@ func (w *Worker) Stop(ctx context.Context) {
 	w.beat(ctx, true)
 }
 
+// lastCall is how long a stopping worker goes on listening for a task that it has asked for. One that
+// is on its way, such as one that this worker has just handed back, would otherwise count as lost.
+const lastCall = 200 * time.Millisecond
+
 // serve pulls from a lane whenever one of its slots is free.
 func (w *Worker) serve(lane bus.Lane, slots int) {
+	pulling, stopPulling := context.WithCancel(w.reporting)
+	defer stopPulling()
+	defer context.AfterFunc(w.taking, func() { time.AfterFunc(lastCall, stopPulling) })()
+
 	puller := w.config.Bus.Puller(lane)
 	free := semaphore.NewWeighted(int64(slots))
 	for free.Acquire(w.taking, 1) == nil {
-		delivery, err := puller.Next(w.taking)
+		delivery, err := puller.Next(pulling)
 		if err != nil {
 			w.stopTaking(err)
 			return

@@ -11,6 +11,7 @@ import (
 	"go.uber.org/zap"
 	"golang.org/x/term"
 
+	"pitcrew/internal/daemon"
 	"pitcrew/internal/logging"
 	"pitcrew/internal/report"
 )
@@ -35,6 +36,15 @@ func daemonCommand(command *cobra.Command, declare func(*pflag.FlagSet), run fun
 		return nil
 	}
 	return command
+}
+
+func accessFlags(flags *pflag.FlagSet, settings *daemon.Access) {
+	secretFlags(flags, &settings.Token, "token", "the cluster's `token`, needed to listen beyond loopback")
+	secretFlags(flags, &settings.NATSToken, "nats-token", "the broker's `token`, if it differs")
+	flags.StringVar(&settings.NATSCredentials, "nats-credentials", "", "a NATS credentials `file`, in place of a token for the broker")
+	flags.StringVar(&settings.TLSCert, "tls-cert", "", "a PEM `file` of the certificate to serve on every port")
+	flags.StringVar(&settings.TLSKey, "tls-key", "", "a PEM `file` of its key")
+	flags.StringVar(&settings.TLSCA, "tls-ca", "", "a PEM `file` of the authority behind the broker's certificate")
 }
 
 // byteSize is a flag that takes an amount such as 8GiB or 500MB.

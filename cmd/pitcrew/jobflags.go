@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"runtime"
 	"strconv"
-	"sync"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -13,7 +12,6 @@ import (
 
 	"pitcrew/internal/job/kinds"
 	"pitcrew/internal/launch"
-	"pitcrew/pkg/client"
 	pb "pitcrew/proto/pitcrew/v1"
 )
 
@@ -29,6 +27,7 @@ func jobCommand(command *cobra.Command, build func(cmd *cobra.Command, args []st
 	flags := command.Flags()
 	launcher.declareOutput(flags)
 	launcher.declareServer(flags, "")
+	command.PreRunE = launcher.connect
 	flags.BoolVar(&detach, "detach", false, "print the job's id and leave it running on the server")
 	flags.StringVar(&name, "name", "", "a name to know the job by")
 	flags.Int32Var(&priority, "priority", 0, "jobs with a higher priority start first, from -100 to 100")
@@ -67,17 +66,9 @@ func jobCommand(command *cobra.Command, build func(cmd *cobra.Command, args []st
 
 // launcherFlags say where a job runs and how its answer is presented.
 type launcherFlags struct {
-	server  string
+	serverFlags
 	threads threadCount
 	output  launch.Output
-}
-
-func (f *launcherFlags) declareServer(flags *pflag.FlagSet, fallback string) {
-	usage := "the coordinator's `URL`"
-	if fallback == "" {
-		usage += "; without one the job runs in this process"
-	}
-	fromEnvironment(flags, func(flags *pflag.FlagSet) { flags.StringVar(&f.server, "server", fallback, usage) })
 }
 
 func (f *launcherFlags) declareJSON(flags *pflag.FlagSet) {
@@ -92,14 +83,9 @@ func (f *launcherFlags) declareOutput(flags *pflag.FlagSet) {
 }
 
 func (f *launcherFlags) launcher(cmd *cobra.Command) launch.Launcher {
-	l := launch.Launcher{Kinds: kinds.All(), Threads: f.threads.orAll(), Output: f.output, Stdout: cmd.OutOrStdout(), Stderr: cmd.ErrOrStderr()}
-	if f.server != "" {
-		var once sync.Once
-		l.Remote = client.New(f.server, client.Options{OnRetry: func(error) {
-			once.Do(func() { fmt.Fprintln(l.Stderr, "The coordinator is not answering; trying until it does.") })
-		}})
+	return launch.Launcher{
+		Kinds: kinds.All(), Remote: f.remote, Threads: f.threads.orAll(), Output: f.output, Stdout: cmd.OutOrStdout(), Stderr: cmd.ErrOrStderr(),
 	}
-	return l
 }
 
 // threadCount is a --threads flag. It is 0 until it is set.

@@ -19,7 +19,7 @@ func jobsCommand() *cobra.Command {
 
 	add := func(use, short string, run func(ctx context.Context, l launch.Launcher, args []string) error) *cobra.Command {
 		command := &cobra.Command{
-			Use: use, Short: short, Args: usageArgs,
+			Use: use, Short: short, Args: usageArgs, PreRunE: flags.connect,
 			RunE: func(cmd *cobra.Command, args []string) error { return run(cmd.Context(), flags.launcher(cmd), args) },
 		}
 		command.Example = "  pitcrew jobs " + command.Name()

@@ -3,6 +3,7 @@ package main
 
 import (
 	"context"
+	"crypto/tls"
 	"errors"
 	"fmt"
 	"io"
@@ -68,11 +69,14 @@ func explain(err error) error {
 	if !ok {
 		return err
 	}
+	if untrusted, ok := errors.AsType[*tls.CertificateVerificationError](err); ok {
+		return fault.Inputf("the coordinator's certificate is not trusted (%w); check the host in --server, and give its authority with --tls-ca", untrusted.Err)
+	}
 	if !connect.IsWireError(call) {
-		return fmt.Errorf("no answer from a coordinator (%s); check --server, and that one is running", call.Message())
+		return fmt.Errorf("no answer from a coordinator (%s); check --server, whether it is http or https, and that one is running", call.Message())
 	}
 	switch call.Code() {
-	case connect.CodeInvalidArgument, connect.CodeNotFound, connect.CodeAlreadyExists:
+	case connect.CodeInvalidArgument, connect.CodeNotFound, connect.CodeAlreadyExists, connect.CodeUnauthenticated, connect.CodePermissionDenied:
 		return fault.Input(errors.New(call.Message()))
 	}
 	return errors.New(call.Message())

@@ -39,6 +39,7 @@ func rootCommand() *cobra.Command {
 		workerCommand(),
 		jobsCommand(),
 		workersCommand(),
+		healthCommand(),
 	)
 	root.AddCommand(versionCommand())
 	return root

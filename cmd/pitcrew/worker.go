@@ -27,6 +27,8 @@ func workerCommand() *cobra.Command {
 		flags.Var((*byteSize)(&settings.Memory), "memory", "the memory that tasks may use (default: 90% of the container's or the machine's)")
 		flags.DurationVar(&settings.CheckpointInterval, "checkpoint-interval", 30*time.Second, "the time between a long task's checkpoints")
 		flags.DurationVar(&settings.TaskTimeout, "task-timeout", 12*time.Hour, "give up an attempt that runs longer than this; 0 for never")
+		flags.StringVar(&settings.Listen, "listen", "", "an `address` for /healthz, /readyz and /metrics (default: none)")
+		accessFlags(flags, &settings.Access)
 	}, func(ctx context.Context, log *zap.Logger) error {
 		settings.Threads = threads.orAll()
 		return settings.Run(ctx, kinds.All(), log)

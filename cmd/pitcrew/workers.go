@@ -14,6 +14,7 @@ func workersCommand() *cobra.Command {
 		Short:   "List a cluster's workers and what they are running",
 		Example: "  pitcrew workers --server http://" + daemon.APIAddress,
 		Args:    usageArgs,
+		PreRunE: flags.connect,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			l := flags.launcher(cmd)
 			workers, err := l.Remote.Workers(cmd.Context())

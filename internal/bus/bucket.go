@@ -29,8 +29,17 @@ func (k *bucket) config() jetstream.StreamConfig {
 	return jetstream.StreamConfig{Name: k.stream.name, Subjects: []string{k.prefix + ">"}, MaxMsgsPerSubject: 1}
 }
 
+// writer is put or offer.
+type writer func(ctx context.Context, key string, value []byte, conditions ...jetstream.PublishOpt) (sequence uint64, err error)
+
+// put waits for room if the store is full. It is for work that was accepted, and must not be lost.
 func (k *bucket) put(ctx context.Context, key string, value []byte, conditions ...jetstream.PublishOpt) (uint64, error) {
 	return k.stream.publish(ctx, k.prefix+key, value, conditions...)
+}
+
+// offer returns [ErrFull] if the store is full. It is for work that can still be refused.
+func (k *bucket) offer(ctx context.Context, key string, value []byte, conditions ...jetstream.PublishOpt) (uint64, error) {
+	return k.stream.offer(ctx, k.prefix+key, value, conditions...)
 }
 
 func (k *bucket) get(ctx context.Context, key string) (entry, error) {

@@ -3,7 +3,8 @@
 // JetStream holds four streams, three of them key-value buckets:
 //
 //	pitcrew_tasks  the work queue, on pitcrew.v1.task.LANE.JOB.TASK
-//	pitcrew_jobs   job.JOB: a job's record; state.JOB.*: its state, if large; leader: the fence
+//	pitcrew_jobs   job.JOB: a job's record; state.JOB.*: its state, if large;
+//	               lease: who leads; leader: the fence
 //	pitcrew_work   JOB.result.TASK, JOB.checkpoint.TASK and JOB.spill.TASK.*, until they are merged
 //	pitcrew_parts  DIGEST: a part of an input file
 //
@@ -15,6 +16,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/nats-io/nats.go"
@@ -28,75 +31,30 @@ const Format = 1
 
 var subjectRoot = fmt.Sprintf("pitcrew.v%d.", Format)
 
-// Config says how to reach the broker.
-type Config struct {
-	// URL lists NATS servers, with commas between them. It is ignored when Broker is set.
-	URL    string
-	Broker *Broker
-	// Name identifies the connection in the broker's monitoring.
-	Name string
-	Log  *zap.Logger
-}
-
 // Bus is one connection to the broker. It is safe for concurrent use.
 type Bus struct {
-	conn   *nats.Conn
-	js     jetstream.JetStream
-	log    *zap.Logger
-	closed chan struct{}
+	conn *nats.Conn
+	js   jetstream.JetStream
+	// embedded is the broker, if it is inside this process.
+	embedded   *Broker
+	campaigned atomic.Bool
+	log        *zap.Logger
+	closed     chan struct{}
 
 	tasks             *stream
 	jobs, work, parts *bucket
-}
 
-// Connect returns at once, even if the broker is away, and keeps reconnecting for as long as it takes.
-func Connect(config Config) (*Bus, error) {
-	b := &Bus{log: config.Log, closed: make(chan struct{})}
-	options := []nats.Option{
-		nats.Name(config.Name),
-		nats.RetryOnFailedConnect(true),
-		nats.MaxReconnects(-1),
-		nats.ReconnectWait(250 * time.Millisecond),
-		// Notice a silent link well before the broker gives this worker's tasks to another.
-		nats.PingInterval(5 * time.Second),
-		// A write buffered during an outage would land long after its caller had given it up.
-		nats.ReconnectBufSize(-1),
-		nats.DisconnectErrHandler(func(_ *nats.Conn, err error) {
-			if err != nil {
-				b.log.Warn("lost the broker", zap.Error(err))
-			}
-		}),
-		nats.ReconnectHandler(func(*nats.Conn) { b.log.Info("reached the broker") }),
-		nats.ErrorHandler(func(_ *nats.Conn, _ *nats.Subscription, err error) { b.log.Warn("broker error", zap.Error(err)) }),
-		nats.ClosedHandler(func(*nats.Conn) { close(b.closed) }),
-	}
-	if config.Broker != nil {
-		options = append(options, nats.InProcessServer(config.Broker.server))
-	}
-	var err error
-	if b.conn, err = nats.Connect(config.URL, options...); err != nil {
-		return nil, fmt.Errorf("connect to NATS: %w", err)
-	}
-	if b.js, err = jetstream.New(b.conn); err != nil {
-		b.conn.Close()
-		return nil, err
-	}
-	b.tasks = &stream{bus: b, name: "pitcrew_tasks"}
-	b.jobs, b.work, b.parts = b.bucket("pitcrew_jobs"), b.bucket("pitcrew_work"), b.bucket("pitcrew_parts")
-	return b, nil
-}
-
-// Close ends the connection.
-func (b *Bus) Close() {
-	b.conn.Close()
-	<-b.closed
+	mu sync.Mutex
+	// obstacle is why the last try at connecting failed.
+	obstacle    error
+	reconnected chan struct{}
 }
 
 // Storage says how the streams are kept.
 type Storage struct {
 	// Memory keeps nothing on disk.
 	Memory bool
-	// Replicas is how many servers hold each stream.
+	// Replicas is how many servers hold each stream; 0 means three in a cluster, and otherwise one.
 	Replicas int
 	// AckWait is how long a worker may be silent before its tasks go to others.
 	AckWait time.Duration
@@ -112,11 +70,16 @@ func (b *Bus) Provision(ctx context.Context, storage Storage) error {
 	for _, config := range configs {
 		// The default would make room by dropping the oldest entries, without a word.
 		config.Discard = jetstream.DiscardNew
-		config.Replicas = storage.Replicas
 		if storage.Memory {
 			config.Storage = jetstream.MemoryStorage
 		}
 		err := b.retry(ctx, "create stream "+config.Name, func(ctx context.Context) error {
+			if config.Replicas = storage.Replicas; config.Replicas == 0 {
+				if !b.conn.IsConnected() {
+					return ErrAway
+				}
+				config.Replicas = b.usualReplicas()
+			}
 			_, err := b.js.CreateOrUpdateStream(ctx, config)
 			return err
 		})
@@ -125,4 +88,11 @@ func (b *Bus) Provision(ctx context.Context, storage Storage) error {
 		}
 	}
 	return errors.Join(b.provisionLane(ctx, Normal, storage), b.provisionLane(ctx, Express, storage))
+}
+
+func (b *Bus) usualReplicas() int {
+	if b.conn.ConnectedClusterName() == "" {
+		return 1
+	}
+	return 3
 }

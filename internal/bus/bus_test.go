@@ -39,6 +39,21 @@ func open(t *testing.T, dir string, ackWait time.Duration) (b *Bus, stop func())
 	return b, stop
 }
 
+// win returns a lease that runs out at once, unless it is kept.
+func win(t *testing.T, b *Bus, holder string) *Lease {
+	t.Helper()
+	lease, err := b.Campaign(t.Context(), &pb.Lease{Holder: holder}, func(*pb.Lease) {})
+	check(t, err)
+	return lease
+}
+
+func takeOver(t *testing.T, b *Bus, holder string) *Ledger {
+	t.Helper()
+	ledger, err := win(t, b, holder).OpenLedger(t.Context())
+	check(t, err)
+	return ledger
+}
+
 // large is too long for one message, even compressed.
 func large() *anypb.Any {
 	content := make([]byte, 2*part.Size+1)
@@ -57,17 +72,15 @@ func expectKeys(t *testing.T, k *bucket, want int) {
 func TestLargeWorkOutlivesTheBrokerAndLeavesNoGarbage(t *testing.T) {
 	ctx, dir := t.Context(), t.TempDir()
 	b, stop := open(t, dir, time.Hour)
-	ledger, err := b.OpenLedger(ctx, "first")
-	check(t, err)
+	ledger := takeOver(t, b, "first")
 	record, want := &pb.JobRecord{Status: &pb.JobStatus{Id: "j"}}, &pb.JobWork{State: large()}
 	check(t, ledger.Save(ctx, record, &pb.JobWork{State: large()}))
 	check(t, ledger.Save(ctx, record, want))
-	expectKeys(t, b.jobs, 5) // the fence, the record and three parts
+	expectKeys(t, b.jobs, 6) // the lease, the fence, the record and three parts
 	stop()
 
 	b, _ = open(t, dir, time.Hour)
-	ledger, err = b.OpenLedger(ctx, "second")
-	check(t, err)
+	ledger = takeOver(t, b, "second")
 	var got *pb.JobWork
 	check(t, ledger.Each(ctx, func(record *pb.JobRecord) (err error) {
 		got, err = ledger.Work(ctx, record)
@@ -77,22 +90,21 @@ func TestLargeWorkOutlivesTheBrokerAndLeavesNoGarbage(t *testing.T) {
 		t.Error("the work came back changed")
 	}
 	check(t, ledger.Delete(ctx, "j"))
-	expectKeys(t, b.jobs, 1)
+	expectKeys(t, b.jobs, 2)
 }
 
 func TestAStaleLeaderCannotWrite(t *testing.T) {
 	ctx := t.Context()
 	b, _ := open(t, t.TempDir(), time.Hour)
 	record := &pb.JobRecord{Status: &pb.JobStatus{Id: "j"}}
-	stale, err := b.OpenLedger(ctx, "stale")
-	check(t, err)
+	stale := takeOver(t, b, "stale")
 	check(t, stale.Save(ctx, record, nil))
-	current, err := b.OpenLedger(ctx, "current")
-	check(t, err)
+	current := takeOver(t, b, "current")
 
 	for name, err := range map[string]error{
 		"update": stale.Save(ctx, record, &pb.JobWork{LastTaskId: 1}),
-		"create": stale.Save(ctx, &pb.JobRecord{Status: &pb.JobStatus{Id: "k"}}, nil),
+		"create": stale.Create(ctx, &pb.JobRecord{Status: &pb.JobStatus{Id: "k"}}),
+		"drop":   stale.DropPart(ctx, part.Digest{}),
 		"delete": stale.Delete(ctx, "j"),
 	} {
 		if !errors.Is(err, ErrDeposed) {

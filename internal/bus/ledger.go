@@ -1,6 +1,7 @@
 package bus
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -23,25 +24,51 @@ const (
 // whoever held it before: the broker itself refuses their writes, however long they were paused.
 type Ledger struct {
 	bus   *Bus
-	fence jetstream.PublishOpt
+	epoch uint64
 }
 
-// OpenLedger takes the job records over, in the name of a coordinator.
-func (b *Bus) OpenLedger(ctx context.Context, holder string) (*Ledger, error) {
-	epoch, err := b.jobs.put(ctx, fenceKey, []byte(holder))
-	if err != nil {
-		return nil, err
+// OpenLedger takes the job records over. It returns [ErrDeposed] if the lease has passed to another
+// meanwhile. Call it before [Lease.Keep].
+func (l *Lease) OpenLedger(ctx context.Context) (*Ledger, error) {
+	jobs := l.bus.jobs
+	epoch, err := jobs.put(ctx, fenceKey, []byte(l.claim.GetHolder()), jetstream.WithExpectLastSequenceForSubject(l.sequence, jobs.prefix+leaseKey))
+	if errors.Is(err, errConflict) {
+		return nil, ErrDeposed
 	}
-	return &Ledger{bus: b, fence: jetstream.WithExpectLastSequenceForSubject(epoch, b.jobs.prefix+fenceKey)}, nil
+	return &Ledger{bus: l.bus, epoch: epoch}, err
+}
+
+// Check returns [ErrDeposed] if the ledger has been opened by another. It stands in for the fence
+// before a purge, which the broker cannot make conditional.
+func (l *Ledger) Check(ctx context.Context) error {
+	fence, err := l.bus.jobs.get(ctx, fenceKey)
+	if err == nil && fence.sequence != l.epoch {
+		return ErrDeposed
+	}
+	return err
 }
 
 func recordKey(jobID string) string   { return "job." + jobID }
 func statePrefix(jobID string) string { return "state." + jobID }
 
-func (l *Ledger) write(ctx context.Context, jobID string, value []byte) error {
-	_, err := l.bus.jobs.put(ctx, recordKey(jobID), value, l.fence)
+func (l *Ledger) write(ctx context.Context, jobID string, value []byte, put writer) error {
+	_, err := put(ctx, recordKey(jobID), value, jetstream.WithExpectLastSequenceForSubject(l.epoch, l.bus.jobs.prefix+fenceKey))
 	if errors.Is(err, errConflict) {
 		return ErrDeposed
+	}
+	return err
+}
+
+// Create stores a new record of at most [MaxRecordSize], or returns [ErrFull] having stored nothing.
+func (l *Ledger) Create(ctx context.Context, record *pb.JobRecord) error {
+	jobs, id := l.bus.jobs, record.GetStatus().GetId()
+	value, err := jobs.encode(ctx, statePrefix(id), record)
+	if err != nil {
+		return err
+	}
+	if err = l.write(ctx, id, value, jobs.offer); errors.Is(err, ErrFull) {
+		// An earlier try, which went unanswered, may be what filled it.
+		return cmp.Or(jobs.purge(ctx, recordKey(id)), err)
 	}
 	return err
 }
@@ -51,7 +78,7 @@ func (l *Ledger) write(ctx context.Context, jobID string, value []byte) error {
 func (l *Ledger) Save(ctx context.Context, record *pb.JobRecord, work *pb.JobWork) error {
 	jobs, id := l.bus.jobs, record.GetStatus().GetId()
 	superseded := record.GetWork().GetSpill()
-	next := &pb.JobRecord{Status: record.GetStatus(), Job: record.GetJob(), Files: record.GetFiles()}
+	next := &pb.JobRecord{Status: record.GetStatus(), Job: record.GetJob(), Files: record.GetFiles(), Key: record.GetKey()}
 	if work != nil {
 		var err error
 		if next.Work, err = jobs.seal(ctx, statePrefix(id), work, MaxRecordSize-proto.Size(next)); err != nil {
@@ -62,7 +89,7 @@ func (l *Ledger) Save(ctx context.Context, record *pb.JobRecord, work *pb.JobWor
 	if err != nil {
 		return err
 	}
-	if err := l.write(ctx, id, value); err != nil {
+	if err := l.write(ctx, id, value, jobs.put); err != nil {
 		return err
 	}
 	record.Work = next.GetWork()
@@ -123,7 +150,14 @@ func (l *Ledger) Each(ctx context.Context, visit func(*pb.JobRecord) error) erro
 
 // Delete removes a job. A purge cannot be fenced, so the record is first emptied by a write that is.
 func (l *Ledger) Delete(ctx context.Context, jobID string) error {
-	if err := l.write(ctx, jobID, nil); err != nil {
+	err := l.write(ctx, jobID, nil, l.bus.jobs.offer)
+	if errors.Is(err, ErrFull) {
+		// Deleting is how room is made, so it must work without writing.
+		if err = l.Check(ctx); err == nil {
+			err = l.bus.jobs.purge(ctx, recordKey(jobID))
+		}
+	}
+	if err != nil {
 		return err
 	}
 	if err := l.bus.jobs.purge(ctx, statePrefix(jobID)+".>"); err != nil {

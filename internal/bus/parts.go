@@ -2,13 +2,14 @@ package bus
 
 import (
 	"context"
+	"encoding/hex"
 
 	"pitcrew/internal/part"
 )
 
-// PutPart stores a compressed part of an input file.
+// PutPart stores a compressed part of an input file, or returns [ErrFull].
 func (b *Bus) PutPart(ctx context.Context, digest part.Digest, packed []byte) error {
-	_, err := b.parts.put(ctx, digest.String(), packed)
+	_, err := b.parts.offer(ctx, digest.String(), packed)
 	return err
 }
 
@@ -31,4 +32,24 @@ func (b *Bus) MissingParts(ctx context.Context, digests []part.Digest) ([]part.D
 		}
 	}
 	return missing, nil
+}
+
+// Parts lists the stored parts.
+func (b *Bus) Parts(ctx context.Context) ([]part.Digest, error) {
+	keys, err := b.parts.keys(ctx, "*")
+	var digests []part.Digest
+	for _, key := range keys {
+		if raw, err := hex.DecodeString(key); err == nil && len(raw) == len(part.Digest{}) {
+			digests = append(digests, part.Digest(raw))
+		}
+	}
+	return digests, err
+}
+
+// DropPart removes a part. It returns [ErrDeposed] unless the ledger is still held.
+func (l *Ledger) DropPart(ctx context.Context, digest part.Digest) error {
+	if err := l.Check(ctx); err != nil {
+		return err
+	}
+	return l.bus.parts.purge(ctx, digest.String())
 }

@@ -145,7 +145,7 @@ func (p *Puller) deliver(message jetstream.Msg) (*Delivery, error) {
 	return &Delivery{
 		bus: p.bus, message: message,
 		Lost:    int(metadata.NumDelivered) - 1,
-		AckWait: p.consumer.CachedInfo().Config.AckWait,
+		ackWait: p.consumer.CachedInfo().Config.AckWait,
 	}, nil
 }
 
@@ -154,9 +154,8 @@ func (p *Puller) deliver(message jetstream.Msg) (*Delivery, error) {
 type Delivery struct {
 	// Lost is how many workers took the task, since it was last queued, and fell silent.
 	Lost int
-	// AckWait is the longest time to leave between calls of Touch.
-	AckWait time.Duration
 
+	ackWait time.Duration
 	bus     *Bus
 	message jetstream.Msg
 }
@@ -167,10 +166,20 @@ func (d *Delivery) Task(ctx context.Context) (*pb.Task, error) {
 	return task, d.bus.work.decode(ctx, d.message.Data(), task)
 }
 
-// Touch tells the broker, if it is there, that the task is still being worked on.
-func (d *Delivery) Touch() {
-	// A touch that is lost can at worst cause the task to be run twice.
-	_ = d.message.InProgress()
+// KeepAlive tells the broker that the task is being worked on, until the context ends.
+func (d *Delivery) KeepAlive(ctx context.Context) {
+	ticker := time.NewTicker(d.ackWait / 3)
+	defer ticker.Stop()
+	for reconnected := d.bus.nextReconnection(); ; {
+		select {
+		case <-ctx.Done():
+			return
+		case <-ticker.C:
+		case <-reconnected: // a broker that was away for long is about to give the task to another
+			reconnected = d.bus.nextReconnection()
+		}
+		_ = d.message.InProgress() // one that is lost can at worst cause the task to be run twice
+	}
 }
 
 // Finish removes the task from the queue.

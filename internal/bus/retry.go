@@ -1,6 +1,7 @@
 package bus
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -17,6 +18,8 @@ var (
 	ErrNotFound = errors.New("not found")
 	// ErrDeposed says that another coordinator has taken over, and this one may write no more.
 	ErrDeposed = errors.New("another coordinator has taken over")
+	// ErrFull says that the store has no room for new work.
+	ErrFull = errors.New("the cluster's store is full")
 	// ErrClosed says that the connection has ended for good.
 	ErrClosed = errors.New("the connection to the broker is closed")
 
@@ -42,9 +45,12 @@ func (b *Bus) retry(ctx context.Context, what string, request func(ctx context.C
 		if err == nil {
 			return nil
 		}
-		if final := finalError(err); final != nil {
+		if final := finalError(err); errors.Is(final, ErrFull) {
+			return final
+		} else if final != nil {
 			return fmt.Errorf("%s: %w", what, final)
 		}
+		err = cmp.Or(b.Connected(), err)
 		if time.Now().After(complainAt) && ctx.Err() == nil {
 			b.log.Warn("waiting for the broker", zap.String("to", what), zap.Error(err))
 			complainAt = time.Now().Add(complaintInterval)
@@ -68,22 +74,41 @@ func finalError(err error) error {
 		return err
 	}
 	refusal, ok := errors.AsType[*jetstream.APIError](err)
-	switch {
-	case !ok:
+	if !ok {
 		return nil
-	case refusal.ErrorCode == jetstream.JSErrCodeStreamWrongLastSequence:
+	}
+	switch refusal.ErrorCode {
+	case jetstream.JSErrCodeStreamWrongLastSequence:
 		return errConflict
-	case refusal.ErrorCode == errCodeWriteInFlight, refusal.ErrorCode == errCodeTooFewPeers:
+	case errCodeServerFull, errCodeAccountFull:
+		return fmt.Errorf("%w: NATS has reached its storage limit", ErrFull)
+	case errCodeWriteInFlight, errCodeTooFewPeers:
 		return nil
-	case refusal.Code == http.StatusBadRequest, refusal.Code == http.StatusInternalServerError:
+	case errCodeInvalidStream, errCodeNotClustered:
+		return err
+	}
+	if refusal.Code == http.StatusBadRequest {
 		return err
 	}
 	return nil
 }
 
 const (
+	errCodeAccountFull jetstream.ErrorCode = 10002
+	// errCodeTooFewPeers refuses a replicated stream while the cluster is still forming.
+	errCodeTooFewPeers   jetstream.ErrorCode = 10005
+	errCodeServerFull    jetstream.ErrorCode = 10023
+	errCodeInvalidStream jetstream.ErrorCode = 10052
+	errCodeNotClustered  jetstream.ErrorCode = 10074
 	// errCodeWriteInFlight refuses a conditional write while a replicated stream settles another.
 	errCodeWriteInFlight jetstream.ErrorCode = 10164
-	// errCodeTooFewPeers refuses a replicated stream while the cluster is still forming.
-	errCodeTooFewPeers jetstream.ErrorCode = 10005
 )
+
+func sleep(ctx context.Context, length time.Duration) error {
+	select {
+	case <-ctx.Done():
+		return ctx.Err()
+	case <-time.After(length):
+		return nil
+	}
+}

@@ -56,7 +56,7 @@ func (b *Bus) Heartbeat(ctx context.Context, beat *pb.Heartbeat) (*pb.HeartbeatR
 	return reply, proto.Unmarshal(message.Data, reply)
 }
 
-// OnHeartbeat answers the workers' heartbeats, one at a time.
+// OnHeartbeat answers the workers' heartbeats, one at a time. A nil answer is not sent.
 func (b *Bus) OnHeartbeat(answer func(*pb.Heartbeat) *pb.HeartbeatReply) (stop func(), err error) {
 	return b.listen(heartbeatSubject, func(m *nats.Msg) {
 		beat := &pb.Heartbeat{}
@@ -64,7 +64,8 @@ func (b *Bus) OnHeartbeat(answer func(*pb.Heartbeat) *pb.HeartbeatReply) (stop f
 			b.log.Warn("ignored a malformed heartbeat", zap.Error(err))
 			return
 		}
-		if data, err := proto.Marshal(answer(beat)); err == nil {
+		reply := answer(beat)
+		if data, err := proto.Marshal(reply); err == nil && reply != nil {
 			b.announce(m.Reply, data)
 		}
 	})

@@ -2,11 +2,13 @@ package bus
 
 import (
 	"context"
+	"errors"
 	"maps"
 	"slices"
 	"sync"
 
 	"github.com/nats-io/nats.go/jetstream"
+	"go.uber.org/zap"
 )
 
 // stream is a JetStream stream that may not exist yet: workers can start before any coordinator.
@@ -45,7 +47,23 @@ func (s *stream) bind(ctx context.Context) (jetstream.Stream, error) {
 	return handle, nil
 }
 
-func (s *stream) publish(ctx context.Context, subject string, data []byte, options ...jetstream.PublishOpt) (sequence uint64, err error) {
+// publish is offer, but waits for room if the store is full.
+func (s *stream) publish(ctx context.Context, subject string, data []byte, options ...jetstream.PublishOpt) (uint64, error) {
+	for warned := false; ; warned = true {
+		sequence, err := s.offer(ctx, subject, data, options...)
+		if !errors.Is(err, ErrFull) {
+			return sequence, err
+		}
+		if !warned {
+			s.bus.log.Warn("waiting for room in the store", zap.String("to", "write "+subject))
+		}
+		if err := sleep(ctx, longestBackoff); err != nil {
+			return 0, err
+		}
+	}
+}
+
+func (s *stream) offer(ctx context.Context, subject string, data []byte, options ...jetstream.PublishOpt) (sequence uint64, err error) {
 	err = s.bus.retry(ctx, "write "+subject, func(ctx context.Context) error {
 		ack, err := s.bus.js.Publish(ctx, subject, data, options...)
 		if err == nil {
@@ -77,4 +95,15 @@ func (s *stream) subjects(ctx context.Context, filter string) (subjects []string
 		return err
 	})
 	return subjects, err
+}
+
+func (s *stream) size(ctx context.Context) (bytes int64, err error) {
+	err = s.bus.retry(ctx, "measure "+s.name, func(ctx context.Context) error {
+		handle, err := s.bus.js.Stream(ctx, s.name)
+		if err == nil {
+			bytes = int64(handle.CachedInfo().State.Bytes)
+		}
+		return err
+	})
+	return bytes, err
 }

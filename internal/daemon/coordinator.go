@@ -3,18 +3,19 @@
 package daemon
 
 import (
+	"cmp"
 	"context"
-	"errors"
-	"net"
-	"net/http"
+	"net/url"
 	"time"
 
 	"go.uber.org/zap"
 
 	"pitcrew/coordinator"
+	"pitcrew/internal/access"
 	"pitcrew/internal/bus"
 	"pitcrew/internal/fault"
 	"pitcrew/internal/job"
+	"pitcrew/proto/pitcrew/v1/pitcrewv1connect"
 )
 
 // Default addresses, on loopback.
@@ -23,38 +24,48 @@ const (
 	BrokerAddress = "127.0.0.1:4222"
 )
 
-// coordinatorCache holds the problems that merges check answers against.
-const coordinatorCache = 256 << 20
+const (
+	// coordinatorCache holds the problems that merges check answers against.
+	coordinatorCache = 256 << 20
+	// maxReplicas is JetStream's limit.
+	maxReplicas = 5
+	apiPath     = "/" + pitcrewv1connect.CoordinatorServiceName + "/"
+)
 
 // Coordinator is the settings of a coordinator process.
 type Coordinator struct {
-	Listen string
+	// Advertise is the URL at which other coordinators reach this one, if Listen does not tell it.
+	Listen, Advertise string
 	// NATS is an external cluster's URL. Without one, a broker is embedded: it keeps its streams in
 	// Data, and workers reach it at NATSListen.
 	NATS, NATSListen, Data string
 	Replicas               int
-	AckWait                time.Duration
+	AckWait, Lease         time.Duration
+	Access                 Access
+	Limits                 coordinator.Limits
+	// MaxRate is the most API requests in a second; 0 sets no limit.
+	MaxRate int
 }
 
 // Run serves until the context ends.
 func (c Coordinator) Run(ctx context.Context, kinds job.Catalog, log *zap.Logger) error {
-	if err := c.check(); err != nil {
+	keys, err := c.Access.read(log)
+	if err := cmp.Or(err, c.check()); err != nil {
 		return err
 	}
-	listener, err := net.Listen("tcp", c.Listen)
+	port, err := openPort(c.Listen, keys)
 	if err != nil {
 		return err
 	}
-	defer listener.Close()
+	defer port.close()
 
-	name := instanceName()
-	link := bus.Config{URL: c.NATS, Name: "pitcrew coordinator " + name, Log: log}
+	name, link := instanceName(), keys.link
+	link.URL, link.Name = c.NATS, "pitcrew coordinator "+name
 	if c.NATS == "" {
-		if link.Broker, err = bus.StartBroker(bus.BrokerConfig{Dir: c.Data, Listen: c.NATSListen, Log: log}); err != nil {
+		if link.Broker, err = c.startBroker(keys, log); err != nil {
 			return err
 		}
 		defer link.Broker.Close()
-		log.Info("broker listening", zap.String("nats", link.Broker.URL()), zap.String("data", c.Data))
 	}
 	connection, err := bus.Connect(link)
 	if err != nil {
@@ -62,54 +73,61 @@ func (c Coordinator) Run(ctx context.Context, kinds job.Catalog, log *zap.Logger
 	}
 	defer connection.Close()
 
-	leader, err := coordinator.Start(ctx, coordinator.Config{
+	metrics := newRegistry()
+	running := coordinator.Start(coordinator.Config{
 		Bus: connection, Storage: bus.Storage{Replicas: c.Replicas, AckWait: c.AckWait},
-		Kinds: kinds, Cache: job.NewCache(coordinatorCache), Name: name, Log: log,
+		Kinds: kinds, Cache: job.NewCache(coordinatorCache), Limits: c.Limits, Name: name, Lease: c.Lease, Metrics: metrics, Log: log,
+		Address: func() (string, []byte) {
+			return cmp.Or(c.Advertise, port.url(connection.LocalHost())), port.certificate()
+		},
 	})
-	if err != nil {
-		return err
-	}
-	defer leader.Close()
+	port.monitor(running.Ready, metrics)
+	port.mux.Handle(apiPath, keys.token.Require(access.Throttle(c.MaxRate, running)))
+	log.Info("coordinator listening", zap.String("url", port.url("")), zap.String("coordinator", name))
+	return port.serveWhile(ctx, func(ctx context.Context) error {
+		defer running.Close()
+		return running.Wait(ctx)
+	})
+}
 
-	server := &http.Server{Handler: leader.Handler(), ReadHeaderTimeout: 10 * time.Second, Protocols: new(http.Protocols)}
-	server.Protocols.SetHTTP1(true)
-	server.Protocols.SetUnencryptedHTTP2(true) // for gRPC
-	defer server.Close()
-	serving, stop := context.WithCancel(ctx)
-	defer stop()
-	failed := make(chan error, 1)
-	go func() {
-		failed <- server.Serve(listener)
-		stop()
-	}()
-	log.Info("coordinator listening", zap.String("url", "http://"+listener.Addr().String()))
-
-	if err := leader.Wait(serving); err != nil || ctx.Err() != nil {
-		return err
+func (c Coordinator) startBroker(keys keys, log *zap.Logger) (*bus.Broker, error) {
+	if err := access.CheckListen("--nats-listen", c.NATSListen, keys.link.Token); err != nil {
+		return nil, err
 	}
-	return <-failed
+	broker, err := bus.StartBroker(bus.BrokerConfig{Dir: c.Data, Listen: c.NATSListen, Token: keys.link.Token, TLS: keys.serving, Log: log})
+	if err == nil {
+		log.Info("broker listening", zap.String("nats", broker.URL()), zap.String("data", c.Data))
+	}
+	return broker, err
 }
 
 func (c Coordinator) check() error {
-	if c.AckWait < time.Second {
+	switch {
+	case c.AckWait < time.Second:
 		return fault.Inputf("--ack-wait is %v; give at least 1s", c.AckWait)
-	}
-	if c.NATS != "" {
-		return requireLoopback("--listen", c.Listen)
-	}
-	if c.Data == "" {
+	case c.Lease < time.Second:
+		return fault.Inputf("--lease is %v; give at least 1s", c.Lease)
+	case c.Limits.KeepUploads < time.Second:
+		return fault.Inputf("--keep-uploads is %v; give at least 1s", c.Limits.KeepUploads)
+	case c.Limits.Retention != 0 && c.Limits.Retention < time.Second:
+		return fault.Inputf("--retention is %v; give at least 1s, or 0 to keep jobs for ever", c.Limits.Retention)
+	case c.Limits.Jobs < 0 || c.MaxRate < 0:
+		return fault.Inputf("--max-jobs and --max-rate cannot be negative; give 0 for no limit")
+	case c.Replicas < 0 || c.Replicas > maxReplicas:
+		return fault.Inputf("--replicas is %d; give 1 to %d", c.Replicas, maxReplicas)
+	case c.Advertise != "" && !isPlainURL(c.Advertise):
+		return fault.Inputf("--advertise is not a plain URL; give http://HOST:PORT or https://HOST:PORT")
+	case c.NATS != "":
+		return nil
+	case c.Data == "":
 		return fault.Inputf("--data is empty; name a folder to keep jobs in")
-	}
-	return errors.Join(requireLoopback("--listen", c.Listen), requireLoopback("--nats-listen", c.NATSListen))
-}
-
-func requireLoopback(flag, address string) error {
-	host, _, err := net.SplitHostPort(address)
-	if err != nil {
-		return fault.Inputf("%s %q is not an address; give a host and a port, such as %s", flag, address, APIAddress)
-	}
-	if host != "localhost" && !net.ParseIP(host).IsLoopback() {
-		return fault.Inputf("%s %s is open to other machines; listen on 127.0.0.1", flag, address)
+	case c.Replicas > 1 || c.Access.NATSCredentials != "":
+		return fault.Inputf("--replicas and --nats-credentials are for an external cluster; name it with --nats")
 	}
 	return nil
+}
+
+func isPlainURL(text string) bool {
+	parsed, err := url.Parse(text)
+	return err == nil && (parsed.Scheme == "http" || parsed.Scheme == "https") && parsed.Host != "" && parsed.User == nil
 }

@@ -12,6 +12,7 @@ import (
 	"go.uber.org/zap"
 
 	"pitcrew/internal/bus"
+	"pitcrew/internal/fault"
 	"pitcrew/internal/job"
 	"pitcrew/internal/machine"
 	"pitcrew/worker"
@@ -26,7 +27,10 @@ const (
 
 // Worker is the settings of a worker process.
 type Worker struct {
-	NATS    string
+	NATS string
+	// Listen is the address of the probes and metrics. If it is empty, no port is opened.
+	Listen  string
+	Access  Access
 	Threads int
 	// Memory is the bytes that tasks may use; 0 asks the operating system.
 	Memory                          int64
@@ -35,31 +39,56 @@ type Worker struct {
 
 // Run works until the context ends, and then hands its tasks back.
 func (w Worker) Run(ctx context.Context, kinds job.Catalog, log *zap.Logger) error {
-	id, memory := instanceName(), cmp.Or(w.Memory, machine.UsableMemory())
-	if memory > 0 {
-		debug.SetMemoryLimit(memory)
+	if w.CheckpointInterval <= 0 {
+		return fault.Inputf("--checkpoint-interval is %v; give a positive time, such as 30s", w.CheckpointInterval)
 	}
+	id, memory := instanceName(), cmp.Or(w.Memory, machine.UsableMemory())
 	log = log.With(zap.String("worker", id))
-	connection, err := bus.Connect(bus.Config{URL: w.NATS, Name: "pitcrew worker " + id, Log: log})
+	keys, err := w.Access.read(log)
+	if err != nil {
+		return err
+	}
+	var port *port
+	if w.Listen != "" {
+		if port, err = openPort(w.Listen, keys); err != nil {
+			return err
+		}
+		defer port.close()
+	}
+	link := keys.link
+	link.URL, link.Name = w.NATS, "pitcrew worker "+id
+	connection, err := bus.Connect(link)
 	if err != nil {
 		return err
 	}
 	defer connection.Close()
 
+	if memory > 0 {
+		debug.SetMemoryLimit(memory)
+	}
+	metrics := newRegistry()
 	running, err := worker.Start(worker.Config{
 		Bus: connection, Kinds: kinds, Cache: job.NewCache(memory / cacheShare), ID: id, Threads: w.Threads, Memory: memory,
-		CheckpointInterval: w.CheckpointInterval, TaskTimeout: w.TaskTimeout, Log: log,
+		CheckpointInterval: w.CheckpointInterval, TaskTimeout: w.TaskTimeout, Metrics: metrics, Log: log,
 	})
 	if err != nil {
 		return err
 	}
 	log.Info("worker started", zap.Int("threads", w.Threads), zap.Int64("memory", memory))
-	err = running.Wait(ctx)
+	defer log.Info("worker stopped")
+	if port == nil {
+		return work(ctx, running)
+	}
+	port.monitor(running.Ready, metrics)
+	log.Info("worker listening", zap.String("url", port.url("")))
+	return port.serveWhile(ctx, func(ctx context.Context) error { return work(ctx, running) })
+}
 
+func work(ctx context.Context, running *worker.Worker) error {
+	err := running.Wait(ctx)
 	grace, cancel := context.WithTimeout(context.WithoutCancel(ctx), handBackTime)
 	defer cancel()
 	running.Stop(grace)
-	log.Info("worker stopped")
 	return err
 }
 

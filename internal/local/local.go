@@ -62,17 +62,17 @@ func Start(ctx context.Context, config Config) (_ *Cluster, err error) {
 	}
 	c.closers = append(c.closers, c.bus.Close)
 
-	leader, err := coordinator.Start(ctx, coordinator.Config{
+	leader := coordinator.Start(coordinator.Config{
 		Bus: c.bus, Storage: bus.Storage{Memory: true, Replicas: 1, AckWait: ackWait},
 		Kinds: config.Kinds, Cache: config.Cache, Files: config.Files, Name: "local", Log: config.Log,
 	})
-	if err != nil {
+	c.closers = append(c.closers, leader.Close)
+	if err := leader.AwaitLeader(ctx); err != nil {
 		return nil, err
 	}
-	c.closers = append(c.closers, leader.Close)
 
 	pipes := newPipeListener()
-	server := &http.Server{Handler: leader.Handler()}
+	server := &http.Server{Handler: leader}
 	go func() { _ = server.Serve(pipes) }() // it returns only when the listener is closed
 	transport := &http.Transport{DialContext: pipes.dial}
 	c.closers = append(c.closers, func() { _ = server.Close() }, transport.CloseIdleConnections)

@@ -2,6 +2,7 @@
 //
 // Errors from the coordinator are [*connect.Error] values. Once a client has reached its coordinator,
 // it rides out any later absence: a call is repeated until it is answered or its context ends.
+// It slows down to the coordinator's limit on requests in the same way.
 package client
 
 import (
@@ -25,6 +26,8 @@ import (
 type Options struct {
 	// HTTPClient carries the requests. It must set no timeout, since a watch lasts as long as its job.
 	HTTPClient *http.Client
+	// Token is sent with every request, for a coordinator that asks for one.
+	Token string
 	// OnRetry, if set, is told why a call is about to be repeated. It may be called concurrently.
 	OnRetry func(error)
 }
@@ -41,25 +44,38 @@ func New(url string, options Options) *Client {
 	if !strings.Contains(url, "://") {
 		url = "http://" + url
 	}
-	return &Client{
-		service: pitcrewv1connect.NewCoordinatorServiceClient(cmp.Or(options.HTTPClient, http.DefaultClient), url),
-		onRetry: options.OnRetry,
+	carrier := bearer{cmp.Or(options.HTTPClient, http.DefaultClient), options.Token}
+	return &Client{service: pitcrewv1connect.NewCoordinatorServiceClient(carrier, url), onRetry: options.OnRetry}
+}
+
+// bearer adds a token, if there is one, to requests.
+type bearer struct {
+	client *http.Client
+	token  string
+}
+
+func (b bearer) Do(request *http.Request) (*http.Response, error) {
+	if b.token != "" {
+		request.Header.Set("Authorization", "Bearer "+b.token)
 	}
+	return b.client.Do(request)
 }
 
 // Submit uploads the files that a job names, reading their names as paths, and submits the job. It
 // returns once the job is stored. Submitting the same job again under the same key starts nothing
 // new; an empty key always starts a job.
 func (c *Client) Submit(ctx context.Context, spec *pb.Job, key string) (*pb.JobStatus, error) {
-	var files []*pb.File
-	for _, path := range job.FileNames(spec) {
-		file, err := c.uploadPath(ctx, path)
+	for again := true; ; again = false {
+		files, err := c.uploadPaths(ctx, job.FileNames(spec))
 		if err != nil {
 			return nil, err
 		}
-		files = append(files, file)
+		// A cluster that runs short of room drops the parts that no job uses yet.
+		status, err := c.SubmitUploaded(ctx, spec, files, key)
+		if !again || connect.CodeOf(err) != connect.CodeFailedPrecondition {
+			return status, err
+		}
 	}
-	return c.SubmitUploaded(ctx, spec, files, key)
 }
 
 // SubmitUploaded is [Client.Submit] for files that [Client.Upload] has stored already.
@@ -146,10 +162,10 @@ func (c *Client) retry(ctx context.Context, try func() error) error {
 		if answered {
 			c.reached.Store(true)
 		}
-		if answered && connect.CodeOf(err) != connect.CodeUnavailable || !c.reached.Load() || ctx.Err() != nil {
+		if answered && connect.CodeOf(err) != connect.CodeUnavailable && !throttled(err) || !c.reached.Load() || ctx.Err() != nil {
 			return err
 		}
-		if c.onRetry != nil {
+		if c.onRetry != nil && !throttled(err) {
 			c.onRetry(err)
 		}
 		select {
@@ -158,4 +174,10 @@ func (c *Client) retry(ctx context.Context, try func() error) error {
 		case <-time.After(backoff):
 		}
 	}
+}
+
+// throttled tells the limit on requests, which passes, from the limits that do not.
+func throttled(err error) bool {
+	refusal, ok := errors.AsType[*connect.Error](err)
+	return ok && refusal.Code() == connect.CodeResourceExhausted && refusal.Meta().Get("Retry-After") != ""
 }

@@ -18,6 +18,7 @@ const partsInFlight = 6
 
 // Upload stores content on the cluster, and returns the file to submit under the given name. Parts
 // that the cluster holds already are not sent, so an interrupted upload resumes where it stopped.
+// A file lasts as long as some job uses it; one that is never submitted is collected, after a day by default.
 func (c *Client) Upload(ctx context.Context, name string, content io.Reader) (*pb.File, error) {
 	file := &pb.File{Name: name}
 	buffers := make(chan []byte, partsInFlight)
@@ -37,10 +38,11 @@ func (c *Client) Upload(ctx context.Context, name string, content io.Reader) (*p
 		}
 		digest := new(part.Digest)
 		file.Size, file.Parts = file.GetSize()+int64(n), append(file.Parts, digest[:])
+		size := file.GetSize()
 		group.Go(func() error {
 			defer func() { buffers <- buffer }()
 			*digest = part.Sum(buffer[:n])
-			return c.uploadPart(ctx, *digest, buffer[:n])
+			return c.uploadPart(ctx, *digest, buffer[:n], size)
 		})
 	}
 	if sendErr := group.Wait(); sendErr != nil {
@@ -64,13 +66,28 @@ func fill(ctx context.Context, buffer []byte, content io.Reader) (n int, err err
 	return n, err
 }
 
-func (c *Client) uploadPart(ctx context.Context, digest part.Digest, plain []byte) error {
-	found, err := call(ctx, c, c.service.FindParts, &pb.FindPartsRequest{Digests: [][]byte{digest[:]}})
+func (c *Client) uploadPart(ctx context.Context, digest part.Digest, plain []byte, sizeSoFar int64) error {
+	found, err := call(ctx, c, c.service.FindParts, &pb.FindPartsRequest{Digests: [][]byte{digest[:]}, Size: sizeSoFar})
 	if err != nil || len(found.GetMissing()) == 0 {
 		return err
 	}
 	_, err = call(ctx, c, c.service.UploadPart, &pb.UploadPartRequest{Content: &pb.UploadPartRequest_Zstd{Zstd: part.Compress(plain)}})
 	return err
+}
+
+// uploadPaths asks first whether the cluster takes files of that size.
+func (c *Client) uploadPaths(ctx context.Context, paths []string) ([]*pb.File, error) {
+	var size int64
+	for _, path := range paths {
+		info, _ := job.Disk{}.Stat(path)
+		size += info.Size
+	}
+	_, err := call(ctx, c, c.service.FindParts, &pb.FindPartsRequest{Size: size})
+	files := make([]*pb.File, len(paths))
+	for i := 0; i < len(paths) && err == nil; i++ {
+		files[i], err = c.uploadPath(ctx, paths[i])
+	}
+	return files, err
 }
 
 func (c *Client) uploadPath(ctx context.Context, path string) (*pb.File, error) {

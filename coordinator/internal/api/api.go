@@ -11,6 +11,7 @@ import (
 	"pitcrew/coordinator/internal/view"
 	"pitcrew/internal/bus"
 	"pitcrew/internal/fault"
+	"pitcrew/internal/part"
 	pb "pitcrew/proto/pitcrew/v1"
 	"pitcrew/proto/pitcrew/v1/pitcrewv1connect"
 )
@@ -24,6 +25,7 @@ var (
 	ErrNotEnded     = errors.New("it has not ended; wait for it, or cancel it")
 	ErrKeyTaken     = errors.New("the key belongs to a different job")
 	ErrPartsMissing = errors.New("the cluster lacks parts of a file")
+	ErrBusy         = errors.New("the cluster has too many jobs")
 )
 
 // Jobs changes and reads the stored jobs. Ids given to it are of jobs in the view.
@@ -38,11 +40,20 @@ type Jobs interface {
 	Result(ctx context.Context, id string) (*pb.Result, error)
 }
 
+// Uploads takes in the parts of files.
+type Uploads interface {
+	// MissingParts says which parts are still to be sent, of an upload of so many bytes.
+	MissingParts(ctx context.Context, digests []part.Digest, size int64) ([]part.Digest, error)
+	// PutPart stores a compressed part, if there is room.
+	PutPart(ctx context.Context, digest part.Digest, packed []byte) error
+}
+
 // Backend is what the API is a face for.
 type Backend struct {
-	Jobs Jobs
-	View *view.View
-	Bus  *bus.Bus
+	Jobs    Jobs
+	Uploads Uploads
+	View    *view.View
+	Bus     *bus.Bus
 	// Term ends when the backend stops. Calls then fail as unavailable, for the caller to repeat.
 	Term context.Context
 }
@@ -51,14 +62,12 @@ type service struct{ Backend }
 
 // Handler serves the API.
 func Handler(backend Backend) http.Handler {
-	path, handler := pitcrewv1connect.NewCoordinatorServiceHandler(service{backend},
+	_, handler := pitcrewv1connect.NewCoordinatorServiceHandler(service{backend},
 		connect.WithReadMaxBytes(maxRequestSize),
 		// Only parts are large, and they are compressed already.
 		connect.WithCompression("gzip", nil, nil),
 		connect.WithInterceptors(connect.UnaryInterceptorFunc(backend.intercept)))
-	mux := http.NewServeMux()
-	mux.Handle(path, handler)
-	return mux
+	return handler
 }
 
 func (b Backend) intercept(next connect.UnaryFunc) connect.UnaryFunc {
@@ -92,6 +101,10 @@ func (b Backend) serve(ctx context.Context, call func(context.Context) error) er
 		return connect.NewError(connect.CodeNotFound, err)
 	case errors.Is(err, ErrNotEnded), errors.Is(err, ErrPartsMissing):
 		return connect.NewError(connect.CodeFailedPrecondition, err)
+	case errors.Is(err, ErrBusy), errors.Is(err, bus.ErrFull):
+		return connect.NewError(connect.CodeResourceExhausted, err)
+	case errors.Is(err, bus.ErrDeposed):
+		return connect.NewError(connect.CodeUnavailable, err)
 	case errors.Is(err, ErrKeyTaken):
 		return connect.NewError(connect.CodeAlreadyExists, err)
 	}

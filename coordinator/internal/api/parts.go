@@ -8,12 +8,18 @@ import (
 	pb "pitcrew/proto/pitcrew/v1"
 )
 
+// maxDigests bounds the work of one call.
+const maxDigests = 1024
+
 func (s service) FindParts(ctx context.Context, request *pb.FindPartsRequest) (*pb.FindPartsResponse, error) {
+	if n := len(request.GetDigests()); n > maxDigests {
+		return nil, fault.Inputf("the call asks about %d parts; ask about %d at a time", n, maxDigests)
+	}
 	digests, err := part.ParseDigests(request.GetDigests())
 	if err != nil {
 		return nil, err
 	}
-	missing, err := s.Bus.MissingParts(ctx, digests)
+	missing, err := s.Uploads.MissingParts(ctx, digests, request.GetSize())
 	response := &pb.FindPartsResponse{}
 	for _, digest := range missing {
 		response.Missing = append(response.Missing, digest[:])
@@ -27,7 +33,7 @@ func (s service) UploadPart(ctx context.Context, request *pb.UploadPartRequest) 
 	if err != nil {
 		return nil, fault.Input(err)
 	}
-	return &pb.UploadPartResponse{Digest: digest[:]}, s.Bus.PutPart(ctx, digest, packed)
+	return &pb.UploadPartResponse{Digest: digest[:]}, s.Uploads.PutPart(ctx, digest, packed)
 }
 
 func (s service) DownloadPart(ctx context.Context, request *pb.DownloadPartRequest) (*pb.DownloadPartResponse, error) {

@@ -122,6 +122,16 @@ func (b *Board) Wanted(ref bus.TaskRef) bool {
 		slices.ContainsFunc(job.waiting, func(t *pb.PlannedTask) bool { return t.GetId() == ref.Task }))
 }
 
+// Depth counts the outstanding tasks: waiting here, in the queue, or in workers' hands.
+func (b *Board) Depth() (tasks int) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	for _, job := range b.jobs {
+		tasks += len(job.waiting) + len(job.queued)
+	}
+	return tasks
+}
+
 // Reconcile puts back in line the tasks that the queue has lost, and returns how many. A task that
 // has just finished is absent too, so it must be absent from two looks in a row.
 func (b *Board) Reconcile(queued map[bus.TaskRef]bus.Lane) (lost int) {

@@ -176,7 +176,9 @@ type JobRecord struct {
 	Job    *Job                   `protobuf:"bytes,2,opt,name=job,proto3" json:"job,omitempty"`
 	Files  []*File                `protobuf:"bytes,3,rep,name=files,proto3" json:"files,omitempty"`
 	// A JobWork. It is wrapped again so that jobs can be listed without loading their results.
-	Work          *Envelope `protobuf:"bytes,4,opt,name=work,proto3" json:"work,omitempty"`
+	Work *Envelope `protobuf:"bytes,4,opt,name=work,proto3" json:"work,omitempty"`
+	// The SHA-256 digest of the key that it was submitted under, if any.
+	Key           []byte `protobuf:"bytes,5,opt,name=key,proto3" json:"key,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -235,6 +237,13 @@ func (x *JobRecord) GetFiles() []*File {
 func (x *JobRecord) GetWork() *Envelope {
 	if x != nil {
 		return x.Work
+	}
+	return nil
+}
+
+func (x *JobRecord) GetKey() []byte {
+	if x != nil {
+		return x.Key
 	}
 	return nil
 }
@@ -663,6 +672,78 @@ func (x *HeartbeatReply) GetUnwanted() []*RunningTask {
 	return nil
 }
 
+// Lease says which coordinator leads. It is empty when none does.
+type Lease struct {
+	state  protoimpl.MessageState `protogen:"open.v1"`
+	Holder string                 `protobuf:"bytes,1,opt,name=holder,proto3" json:"holder,omitempty"`
+	// How long it lasts unless it is renewed.
+	Length *durationpb.Duration `protobuf:"bytes,2,opt,name=length,proto3" json:"length,omitempty"`
+	// Where the others pass API calls on to.
+	Url string `protobuf:"bytes,3,opt,name=url,proto3" json:"url,omitempty"`
+	// The SHA-256 digest of the certificate at that URL, which need not name the host in it.
+	Certificate   []byte `protobuf:"bytes,4,opt,name=certificate,proto3" json:"certificate,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Lease) Reset() {
+	*x = Lease{}
+	mi := &file_pitcrew_v1_bus_proto_msgTypes[9]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Lease) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Lease) ProtoMessage() {}
+
+func (x *Lease) ProtoReflect() protoreflect.Message {
+	mi := &file_pitcrew_v1_bus_proto_msgTypes[9]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Lease.ProtoReflect.Descriptor instead.
+func (*Lease) Descriptor() ([]byte, []int) {
+	return file_pitcrew_v1_bus_proto_rawDescGZIP(), []int{9}
+}
+
+func (x *Lease) GetHolder() string {
+	if x != nil {
+		return x.Holder
+	}
+	return ""
+}
+
+func (x *Lease) GetLength() *durationpb.Duration {
+	if x != nil {
+		return x.Length
+	}
+	return nil
+}
+
+func (x *Lease) GetUrl() string {
+	if x != nil {
+		return x.Url
+	}
+	return ""
+}
+
+func (x *Lease) GetCertificate() []byte {
+	if x != nil {
+		return x.Certificate
+	}
+	return nil
+}
+
 var File_pitcrew_v1_bus_proto protoreflect.FileDescriptor
 
 const file_pitcrew_v1_bus_proto_rawDesc = "" +
@@ -676,12 +757,13 @@ const file_pitcrew_v1_bus_proto_rawDesc = "" +
 	"\acontent\"5\n" +
 	"\x05Spill\x12\x16\n" +
 	"\x06prefix\x18\x01 \x01(\tR\x06prefix\x12\x14\n" +
-	"\x05parts\x18\x02 \x01(\x05R\x05parts\"\xaf\x01\n" +
+	"\x05parts\x18\x02 \x01(\x05R\x05parts\"\xc1\x01\n" +
 	"\tJobRecord\x12-\n" +
 	"\x06status\x18\x01 \x01(\v2\x15.pitcrew.v1.JobStatusR\x06status\x12!\n" +
 	"\x03job\x18\x02 \x01(\v2\x0f.pitcrew.v1.JobR\x03job\x12&\n" +
 	"\x05files\x18\x03 \x03(\v2\x10.pitcrew.v1.FileR\x05files\x12(\n" +
-	"\x04work\x18\x04 \x01(\v2\x14.pitcrew.v1.EnvelopeR\x04work\"\x92\x01\n" +
+	"\x04work\x18\x04 \x01(\v2\x14.pitcrew.v1.EnvelopeR\x04work\x12\x10\n" +
+	"\x03key\x18\x05 \x01(\fR\x03key\"\x92\x01\n" +
 	"\aJobWork\x12*\n" +
 	"\x05state\x18\x01 \x01(\v2\x14.google.protobuf.AnyR\x05state\x129\n" +
 	"\voutstanding\x18\x02 \x03(\v2\x17.pitcrew.v1.PlannedTaskR\voutstanding\x12 \n" +
@@ -711,7 +793,12 @@ const file_pitcrew_v1_bus_proto_rawDesc = "" +
 	"\x06worker\x18\x01 \x01(\v2\x12.pitcrew.v1.WorkerR\x06worker\x12\x12\n" +
 	"\x04gone\x18\x02 \x01(\bR\x04gone\"E\n" +
 	"\x0eHeartbeatReply\x123\n" +
-	"\bunwanted\x18\x01 \x03(\v2\x17.pitcrew.v1.RunningTaskR\bunwantedB$Z\"pitcrew/proto/pitcrew/v1;pitcrewv1b\x06proto3"
+	"\bunwanted\x18\x01 \x03(\v2\x17.pitcrew.v1.RunningTaskR\bunwanted\"\x86\x01\n" +
+	"\x05Lease\x12\x16\n" +
+	"\x06holder\x18\x01 \x01(\tR\x06holder\x121\n" +
+	"\x06length\x18\x02 \x01(\v2\x19.google.protobuf.DurationR\x06length\x12\x10\n" +
+	"\x03url\x18\x03 \x01(\tR\x03url\x12 \n" +
+	"\vcertificate\x18\x04 \x01(\fR\vcertificateB$Z\"pitcrew/proto/pitcrew/v1;pitcrewv1b\x06proto3"
 
 var (
 	file_pitcrew_v1_bus_proto_rawDescOnce sync.Once
@@ -725,7 +812,7 @@ func file_pitcrew_v1_bus_proto_rawDescGZIP() []byte {
 	return file_pitcrew_v1_bus_proto_rawDescData
 }
 
-var file_pitcrew_v1_bus_proto_msgTypes = make([]protoimpl.MessageInfo, 9)
+var file_pitcrew_v1_bus_proto_msgTypes = make([]protoimpl.MessageInfo, 10)
 var file_pitcrew_v1_bus_proto_goTypes = []any{
 	(*Envelope)(nil),            // 0: pitcrew.v1.Envelope
 	(*Spill)(nil),               // 1: pitcrew.v1.Spill
@@ -736,37 +823,39 @@ var file_pitcrew_v1_bus_proto_goTypes = []any{
 	(*TaskResult)(nil),          // 6: pitcrew.v1.TaskResult
 	(*Heartbeat)(nil),           // 7: pitcrew.v1.Heartbeat
 	(*HeartbeatReply)(nil),      // 8: pitcrew.v1.HeartbeatReply
-	(*JobStatus)(nil),           // 9: pitcrew.v1.JobStatus
-	(*Job)(nil),                 // 10: pitcrew.v1.Job
-	(*File)(nil),                // 11: pitcrew.v1.File
-	(*anypb.Any)(nil),           // 12: google.protobuf.Any
-	(*Failure)(nil),             // 13: pitcrew.v1.Failure
-	(*durationpb.Duration)(nil), // 14: google.protobuf.Duration
-	(*Worker)(nil),              // 15: pitcrew.v1.Worker
-	(*RunningTask)(nil),         // 16: pitcrew.v1.RunningTask
+	(*Lease)(nil),               // 9: pitcrew.v1.Lease
+	(*JobStatus)(nil),           // 10: pitcrew.v1.JobStatus
+	(*Job)(nil),                 // 11: pitcrew.v1.Job
+	(*File)(nil),                // 12: pitcrew.v1.File
+	(*anypb.Any)(nil),           // 13: google.protobuf.Any
+	(*Failure)(nil),             // 14: pitcrew.v1.Failure
+	(*durationpb.Duration)(nil), // 15: google.protobuf.Duration
+	(*Worker)(nil),              // 16: pitcrew.v1.Worker
+	(*RunningTask)(nil),         // 17: pitcrew.v1.RunningTask
 }
 var file_pitcrew_v1_bus_proto_depIdxs = []int32{
 	1,  // 0: pitcrew.v1.Envelope.spill:type_name -> pitcrew.v1.Spill
-	9,  // 1: pitcrew.v1.JobRecord.status:type_name -> pitcrew.v1.JobStatus
-	10, // 2: pitcrew.v1.JobRecord.job:type_name -> pitcrew.v1.Job
-	11, // 3: pitcrew.v1.JobRecord.files:type_name -> pitcrew.v1.File
+	10, // 1: pitcrew.v1.JobRecord.status:type_name -> pitcrew.v1.JobStatus
+	11, // 2: pitcrew.v1.JobRecord.job:type_name -> pitcrew.v1.Job
+	12, // 3: pitcrew.v1.JobRecord.files:type_name -> pitcrew.v1.File
 	0,  // 4: pitcrew.v1.JobRecord.work:type_name -> pitcrew.v1.Envelope
-	12, // 5: pitcrew.v1.JobWork.state:type_name -> google.protobuf.Any
+	13, // 5: pitcrew.v1.JobWork.state:type_name -> google.protobuf.Any
 	4,  // 6: pitcrew.v1.JobWork.outstanding:type_name -> pitcrew.v1.PlannedTask
-	12, // 7: pitcrew.v1.PlannedTask.input:type_name -> google.protobuf.Any
-	10, // 8: pitcrew.v1.Task.job:type_name -> pitcrew.v1.Job
-	11, // 9: pitcrew.v1.Task.files:type_name -> pitcrew.v1.File
+	13, // 7: pitcrew.v1.PlannedTask.input:type_name -> google.protobuf.Any
+	11, // 8: pitcrew.v1.Task.job:type_name -> pitcrew.v1.Job
+	12, // 9: pitcrew.v1.Task.files:type_name -> pitcrew.v1.File
 	4,  // 10: pitcrew.v1.Task.planned:type_name -> pitcrew.v1.PlannedTask
-	12, // 11: pitcrew.v1.TaskResult.found:type_name -> google.protobuf.Any
-	13, // 12: pitcrew.v1.TaskResult.failure:type_name -> pitcrew.v1.Failure
-	14, // 13: pitcrew.v1.TaskResult.elapsed:type_name -> google.protobuf.Duration
-	15, // 14: pitcrew.v1.Heartbeat.worker:type_name -> pitcrew.v1.Worker
-	16, // 15: pitcrew.v1.HeartbeatReply.unwanted:type_name -> pitcrew.v1.RunningTask
-	16, // [16:16] is the sub-list for method output_type
-	16, // [16:16] is the sub-list for method input_type
-	16, // [16:16] is the sub-list for extension type_name
-	16, // [16:16] is the sub-list for extension extendee
-	0,  // [0:16] is the sub-list for field type_name
+	13, // 11: pitcrew.v1.TaskResult.found:type_name -> google.protobuf.Any
+	14, // 12: pitcrew.v1.TaskResult.failure:type_name -> pitcrew.v1.Failure
+	15, // 13: pitcrew.v1.TaskResult.elapsed:type_name -> google.protobuf.Duration
+	16, // 14: pitcrew.v1.Heartbeat.worker:type_name -> pitcrew.v1.Worker
+	17, // 15: pitcrew.v1.HeartbeatReply.unwanted:type_name -> pitcrew.v1.RunningTask
+	15, // 16: pitcrew.v1.Lease.length:type_name -> google.protobuf.Duration
+	17, // [17:17] is the sub-list for method output_type
+	17, // [17:17] is the sub-list for method input_type
+	17, // [17:17] is the sub-list for extension type_name
+	17, // [17:17] is the sub-list for extension extendee
+	0,  // [0:17] is the sub-list for field type_name
 }
 
 func init() { file_pitcrew_v1_bus_proto_init() }
@@ -790,7 +879,7 @@ func file_pitcrew_v1_bus_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_pitcrew_v1_bus_proto_rawDesc), len(file_pitcrew_v1_bus_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   9,
+			NumMessages:   10,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

@@ -23,8 +23,12 @@ const (
 )
 
 type FindPartsRequest struct {
-	state         protoimpl.MessageState `protogen:"open.v1"`
-	Digests       [][]byte               `protobuf:"bytes,1,rep,name=digests,proto3" json:"digests,omitempty"`
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// At most 1,024.
+	Digests [][]byte `protobuf:"bytes,1,rep,name=digests,proto3" json:"digests,omitempty"`
+	// The bytes that the job's files take in all, as far as is known. If that is over the cluster's
+	// limit the call is refused, so that nothing is uploaded in vain.
+	Size          int64 `protobuf:"varint,2,opt,name=size,proto3" json:"size,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -64,6 +68,13 @@ func (x *FindPartsRequest) GetDigests() [][]byte {
 		return x.Digests
 	}
 	return nil
+}
+
+func (x *FindPartsRequest) GetSize() int64 {
+	if x != nil {
+		return x.Size
+	}
+	return 0
 }
 
 type FindPartsResponse struct {
@@ -1102,9 +1113,10 @@ var File_pitcrew_v1_service_proto protoreflect.FileDescriptor
 const file_pitcrew_v1_service_proto_rawDesc = "" +
 	"\n" +
 	"\x18pitcrew/v1/service.proto\x12\n" +
-	"pitcrew.v1\x1a\x19google/protobuf/any.proto\x1a\x14pitcrew/v1/job.proto\x1a\x17pitcrew/v1/status.proto\",\n" +
+	"pitcrew.v1\x1a\x19google/protobuf/any.proto\x1a\x14pitcrew/v1/job.proto\x1a\x17pitcrew/v1/status.proto\"@\n" +
 	"\x10FindPartsRequest\x12\x18\n" +
-	"\adigests\x18\x01 \x03(\fR\adigests\"-\n" +
+	"\adigests\x18\x01 \x03(\fR\adigests\x12\x12\n" +
+	"\x04size\x18\x02 \x01(\x03R\x04size\"-\n" +
 	"\x11FindPartsResponse\x12\x18\n" +
 	"\amissing\x18\x01 \x03(\fR\amissing\"L\n" +
 	"\x11UploadPartRequest\x12\x16\n" +

@@ -86,7 +86,7 @@ type CoordinatorServiceClient interface {
 	WatchJob(context.Context, *v1.WatchJobRequest) (*connect.ServerStreamForClient[v1.WatchJobResponse], error)
 	// CancelJob stops a job and keeps what it has found. A job that has ended stays as it is.
 	CancelJob(context.Context, *v1.CancelJobRequest) (*v1.CancelJobResponse, error)
-	// DeleteJob forgets a job that has ended.
+	// DeleteJob forgets a job that has ended, and the files that no other job uses.
 	DeleteJob(context.Context, *v1.DeleteJobRequest) (*v1.DeleteJobResponse, error)
 	// GetResult returns what a job that has ended found.
 	GetResult(context.Context, *v1.GetResultRequest) (*v1.GetResultResponse, error)
@@ -302,7 +302,7 @@ type CoordinatorServiceHandler interface {
 	WatchJob(context.Context, *v1.WatchJobRequest, *connect.ServerStream[v1.WatchJobResponse]) error
 	// CancelJob stops a job and keeps what it has found. A job that has ended stays as it is.
 	CancelJob(context.Context, *v1.CancelJobRequest) (*v1.CancelJobResponse, error)
-	// DeleteJob forgets a job that has ended.
+	// DeleteJob forgets a job that has ended, and the files that no other job uses.
 	DeleteJob(context.Context, *v1.DeleteJobRequest) (*v1.DeleteJobResponse, error)
 	// GetResult returns what a job that has ended found.
 	GetResult(context.Context, *v1.GetResultRequest) (*v1.GetResultResponse, error)

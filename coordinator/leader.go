@@ -1,0 +1,115 @@
+package coordinator
+
+import (
+	"context"
+	"fmt"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"pitcrew/coordinator/internal/dispatch"
+	"pitcrew/coordinator/internal/shelf"
+	"pitcrew/coordinator/internal/view"
+	"pitcrew/internal/bus"
+	pb "pitcrew/proto/pitcrew/v1"
+)
+
+// leader is a coordinator for as long as it holds the ledger.
+type leader struct {
+	Config
+	lease   *bus.Lease
+	ledger  *bus.Ledger
+	view    *view.View
+	board   *dispatch.Board
+	shelf   *shelf.Shelf
+	metrics *metrics
+	// stored is the size of the store when it was last tidied.
+	stored atomic.Int64
+
+	// term ends when the leader must stop, and all its goroutines with it.
+	term   context.Context
+	resign context.CancelCauseFunc
+	group  sync.WaitGroup
+
+	// admission is held while a job is added or deleted.
+	admission sync.Mutex
+
+	mu   sync.Mutex
+	runs map[string]*run
+	// keys gives the id of the job that was submitted under a key, by the key's digest.
+	keys map[string]string
+}
+
+// lead returns once the stored jobs are taken up. The term ends with the context, if not before.
+func lead(ctx context.Context, config Config, lease *bus.Lease, metrics *metrics) (*leader, error) {
+	ledger, err := lease.OpenLedger(ctx)
+	if err != nil {
+		return nil, err
+	}
+	l := &leader{
+		Config: config, lease: lease, ledger: ledger, view: view.New(), metrics: metrics,
+		shelf: shelf.New(shelfStore{config.Bus, ledger}), runs: map[string]*run{}, keys: map[string]string{},
+	}
+	l.term, l.resign = context.WithCancelCause(ctx)
+	l.group.Go(func() { l.resign(lease.Keep(l.term)) })
+	if err := l.recover(); err != nil {
+		l.resign(fmt.Errorf("take up the stored jobs: %w", err))
+		return nil, l.stop()
+	}
+	l.group.Go(l.dispatch)
+	l.every(expiryInterval, l.expireWorkers)
+	l.every(reconcileInterval, l.reconcile)
+	l.every(l.tidyInterval(), l.tidy)
+	return l, nil
+}
+
+// shelfStore reads parts from the bus, and drops them through the ledger.
+type shelfStore struct {
+	*bus.Bus
+	*bus.Ledger
+}
+
+func (l *leader) recover() error {
+	queued, err := l.Bus.Queued(l.term)
+	if err != nil {
+		return err
+	}
+	l.board = dispatch.NewBoard(queued)
+	err = l.ledger.Each(l.term, func(record *pb.JobRecord) error {
+		l.shelf.Hold(record.GetFiles())
+		l.takeUp(record)
+		return nil
+	})
+	if err != nil {
+		return err
+	}
+	// Only now can a heartbeat be answered: until its job is known, every task looks unwanted.
+	return l.listen()
+}
+
+// stop waits for the goroutines of a term that has ended, and returns why it did.
+func (l *leader) stop() error {
+	// A submission under way may yet start one.
+	l.admission.Lock()
+	l.admission.Unlock() //nolint:gocritic,staticcheck // the wait is the point
+	l.group.Wait()
+	return context.Cause(l.term)
+}
+
+// every does a chore at intervals, for the rest of the term.
+func (l *leader) every(interval time.Duration, chore func(ctx context.Context) error) {
+	l.group.Go(func() {
+		ticker := time.NewTicker(interval)
+		defer ticker.Stop()
+		for {
+			select {
+			case <-l.term.Done():
+				return
+			case <-ticker.C:
+			}
+			if err := chore(l.term); err != nil {
+				l.resign(err)
+			}
+		}
+	})
+}
