@@ -8,6 +8,7 @@ import (
 	"path/filepath"
 	"time"
 
+	"pitcrew/internal/answer"
 	"pitcrew/internal/fault"
 	"pitcrew/internal/job"
 	"pitcrew/internal/report"
@@ -36,7 +37,7 @@ type folder struct {
 
 // open makes the folder before the job runs, so that no work is lost to a path that cannot be written.
 func (o Output) open(kind job.Kind, spec *pb.Job) (*folder, error) {
-	chosen, err := report.Choose(o.Write, kind.Outputs)
+	chosen, err := report.Choose(o.Write, answer.Offered(kind))
 	if err != nil || len(chosen) == 0 {
 		return &folder{}, err
 	}

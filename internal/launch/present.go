@@ -7,6 +7,7 @@ import (
 	"io"
 	"strings"
 
+	"pitcrew/internal/answer"
 	"pitcrew/internal/job"
 	"pitcrew/internal/part"
 	"pitcrew/internal/report"
@@ -14,38 +15,16 @@ import (
 	pb "pitcrew/proto/pitcrew/v1"
 )
 
-// Report makes the report of a job that has ended, or returns why it has none.
-func Report(ctx context.Context, kinds job.Catalog, env job.Env, result *pb.Result) (*report.Report, error) {
-	if failure := result.GetStatus().GetFailure(); failure != nil {
-		return nil, job.ErrorOf(failure)
-	}
-	if result.GetState() == nil {
-		return nil, job.ErrNothingYet
-	}
-	kind, spec, err := kinds.Find(result.GetJob())
-	if err != nil {
-		return nil, err
-	}
-	state, err := result.GetState().UnmarshalNew()
-	if err != nil {
-		return nil, fmt.Errorf("read the job's result, which a later pitcrew may have written: %w", err)
-	}
-	return kind.Report(ctx, env, spec, state)
-}
-
 func (l Launcher) present(ctx context.Context, env job.Env, result *pb.Result, folder *folder) error {
-	answer, err := Report(ctx, l.Kinds, env, result)
+	presented, err := answer.Report(ctx, l.Kinds, env, result)
 	if err != nil {
 		return err
-	}
-	if result.GetStatus().GetState() == pb.JobState_JOB_STATE_CANCELLED {
-		answer.Warnings = append(answer.Warnings, "the job was cancelled; this is what it had found by then")
 	}
 	// The answer is printed first, so that it is not lost if a file cannot be written.
-	if err := l.Print(answer); err != nil {
+	if err := l.Print(presented); err != nil {
 		return err
 	}
-	written, err := answer.WriteOutputs(ctx, folder.path, folder.chosen)
+	written, err := presented.WriteOutputs(ctx, folder.path, folder.chosen)
 	if len(written) > 0 {
 		fmt.Fprintf(l.Stderr, "Wrote %s in %s\n", strings.Join(written, ", "), folder.path)
 	}

@@ -23,6 +23,9 @@ type Report struct {
 	// Summary is what --json prints; see [JSON].
 	Summary json.Marshaler
 	Outputs []Output
+	// Headline and Figures appear only on the page. Without a headline, the first facts serve as one.
+	Headline []Fact
+	Figures  []Figure
 }
 
 // Fact is one named figure.

@@ -80,9 +80,9 @@ func TestAJobFileExportsAsItsCommandDoes(t *testing.T) {
 
 func TestCommandsWriteTheirFiles(t *testing.T) {
 	for command, want := range map[string][]string{
-		"hubs --method classic --alpha 0.2 --beta 0 --iterations 5":     {"assignments.csv", "hubs.csv", "map.svg"},
-		"facilities --method classic --ants 5 --rho 0.3 --iterations 5": {"facilities.csv", "map.svg", "shipments.csv"},
-		"zones --region 0,0,60,40 --step 2 --density 500":               {"flows.csv", "loads.csv", "map.svg", "zones.csv"},
+		"hubs --method classic --alpha 0.2 --beta 0 --iterations 5":     {"assignments.csv", "hubs.csv", "map.svg", "report.html"},
+		"facilities --method classic --ants 5 --rho 0.3 --iterations 5": {"facilities.csv", "map.svg", "report.html", "shipments.csv"},
+		"zones --region 0,0,60,40 --step 2 --density 500":               {"flows.csv", "loads.csv", "map.svg", "report.html", "zones.csv"},
 	} {
 		args, out := strings.Fields(command), t.TempDir()
 		got := rig.JSON[answer](t, append(args, example(t, args[0]), "--out", out)...)

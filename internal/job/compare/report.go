@@ -91,6 +91,7 @@ func (comparison) Report(_ context.Context, _ job.Env, spec *pb.CompareJob, stat
 		r.Notes = append(r.Notes, "Searches that stop on time may differ in another run; --iterations gives a repeatable answer.")
 	}
 	r.Tables, r.Summary = []report.Table{rows.Table("")}, report.JSON(s)
+	r.Figures = s.figures()
 	r.Outputs = []report.Output{pitreport.CSVOutput(tableFile, rows)}
 	return r, nil
 }

@@ -13,6 +13,7 @@ import (
 	"go.uber.org/zap"
 	"go.uber.org/zap/zaptest"
 
+	"pitcrew/internal/answer"
 	"pitcrew/internal/job"
 	"pitcrew/internal/launch"
 	"pitcrew/internal/local"
@@ -63,7 +64,7 @@ func (c *Cluster) Await(id string) (*report.Report, error) {
 	if err != nil {
 		return nil, err
 	}
-	return launch.Report(ctx, c.kinds, launch.Launcher{Threads: 2}.Env(), result)
+	return answer.Report(ctx, c.kinds, launch.Launcher{Threads: 2}.Env(), result)
 }
 
 // Try runs a job to its end.

@@ -69,6 +69,7 @@ func (Job) Report(ctx context.Context, env job.Env, spec *pb.PitJob, state *pb.P
 		return nil, err
 	}
 	r.Facts, r.Outputs = append(r.Facts, searched.Facts...), append(r.Outputs, searched.Outputs...)
+	r.Figures = append(r.Figures, searched.Figures...)
 	if !state.GetExact() {
 		r.Tables, r.Notes = append(r.Tables, searched.Tables...), append(r.Notes, searched.Notes...)
 	}

@@ -115,7 +115,9 @@ func finish(ctx context.Context, env job.Env, spec *pb.PitJob, f finder, task *p
 			return nil, fmt.Errorf("method %s: %w", spec.GetMethod(), err)
 		}
 	}
-	state.Survey, err = model.Survey(ctx, blockmodel.Shells{found.pit}, []float64{1}, env.Threads())
+	if state.Survey, err = model.Survey(ctx, blockmodel.Shells{found.pit}, []float64{1}, env.Threads()); err == nil {
+		state.Survey.Scenery = model.Scenery(found.pit)
+	}
 	return state, err
 }
 

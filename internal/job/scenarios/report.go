@@ -14,6 +14,7 @@ import (
 	"pitcrew/internal/job/deposit"
 	"pitcrew/internal/job/pitreport"
 	"pitcrew/internal/report"
+	"pitcrew/internal/study"
 	"pitcrew/pkg/mine/blockmodel"
 	pb "pitcrew/proto/pitcrew/v1"
 )
@@ -72,6 +73,7 @@ func (definition) Report(_ context.Context, env job.Env, spec *pb.ScenariosJob, 
 		Notes:    []string{spread(s.Scenarios), "A block's probability is the share of these scenarios whose pit mines it."},
 		Warnings: s.Warnings,
 		Summary:  report.JSON(s),
+		Figures:  s.figures(solved[0], counted),
 	}
 	if reference.GetBase() {
 		r.Facts = pitreport.Assumptions(reference.GetSurvey())
@@ -121,8 +123,6 @@ func mergedWarnings(scenarios []*pb.Scenario) []string {
 	return warnings
 }
 
-// exports sorts each column's depths across the scenarios. That turns any pits into nested ones, the
-// kth of which holds the cells that at least n-k scenarios mine.
 func exports(model *deposit.Deposit, scenarios []*pb.Scenario) (pitreport.Exports, error) {
 	n := len(scenarios)
 	ranked := make(blockmodel.Shells, n)
@@ -132,16 +132,7 @@ func exports(model *deposit.Deposit, scenarios []*pb.Scenario) (pitreport.Export
 			return pitreport.Exports{}, err
 		}
 	}
-	depths := make([]uint16, n)
-	for column := range model.Grid.Columns() {
-		for i, pit := range ranked {
-			depths[i] = pit[column]
-		}
-		slices.Sort(depths)
-		for i, pit := range ranked {
-			pit[column] = depths[i]
-		}
-	}
+	study.Nest(ranked)
 	rank := model.ShellColumn("", ranked)
 	probability := deposit.Column{Name: "probability", Of: func(cell int) float64 {
 		if first := rank.Of(cell); first > 0 {

@@ -159,6 +159,9 @@ func (definition) Run(ctx context.Context, work job.Work, spec *pb.ScenariosJob,
 	solved := proto.CloneOf(task.GetScenario())
 	solved.Pit = pitcode.Pack(pit)
 	solved.Survey, err = model.Survey(ctx, blockmodel.Shells{pit}, []float64{1}, work.Threads())
+	if err == nil && solved.GetIndex() == 0 {
+		solved.Survey.Scenery = d.Scenery(nil)
+	}
 	return solved, err
 }
 

@@ -225,13 +225,18 @@ func (r rounds[S, Pool, Input, Found]) Report(ctx context.Context, env job.Env, 
 	if err != nil {
 		return nil, err
 	}
-	presented, err := r.method.Report(ctx, env, spec, pool, OutcomeOf(spec, state))
-	if err == nil && state.GetEnd() == pb.SearchEnd_SEARCH_END_TIME {
+	outcome := OutcomeOf(spec, state)
+	presented, err := r.method.Report(ctx, env, spec, pool, outcome)
+	if err != nil {
+		return nil, err
+	}
+	presented.Figures = append(presented.Figures, outcome.convergence()...)
+	if state.GetEnd() == pb.SearchEnd_SEARCH_END_TIME {
 		presented.Notes = append(presented.Notes, fmt.Sprintf(
 			"The search stopped on time after %s iterations, so another run may differ; --iterations gives a repeatable answer.",
 			report.Count(state.GetIterations())))
 	}
-	return presented, err
+	return presented, nil
 }
 
 // OutcomeOf says how a search has gone so far.

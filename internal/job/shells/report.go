@@ -86,6 +86,8 @@ func (definition) Report(ctx context.Context, env job.Env, spec *pb.ShellsJob, s
 		Notes:    s.notes(study),
 		Warnings: s.Warnings,
 		Summary:  report.JSON(s),
+		Headline: s.headline(survey),
+		Figures:  s.figures(survey, shells),
 		Outputs:  []report.Output{pitreport.CSVOutput(tableFile, pitByPit)},
 	}
 	if len(pushbacks) > 0 {

@@ -104,5 +104,14 @@ func measure(ctx context.Context, model deposit.Valued, study *pb.Study, shells 
 	if err != nil {
 		return nil, err
 	}
-	return model.Study(ctx, pits, factorsOf(shells), study, threads)
+	survey, err := model.Study(ctx, pits, factorsOf(shells), study, threads)
+	if err != nil {
+		return nil, err
+	}
+	var final blockmodel.Pit
+	if survey.GetFinalPit() > 0 {
+		final = pits[survey.GetFinalPit()-1]
+	}
+	survey.Scenery = model.Scenery(final)
+	return survey, nil
 }

@@ -1,10 +1,7 @@
 package sitemap
 
 import (
-	"bytes"
-	"encoding/base64"
 	"image"
-	"image/png"
 	"iter"
 	"maps"
 	"math"
@@ -83,10 +80,5 @@ func (c *canvas) shade(s *Shading) error {
 			}
 		}
 	}
-	var encoded bytes.Buffer
-	if err := png.Encode(&encoded, picture); err != nil {
-		return err
-	}
-	c.printf(`<image x="%d" y="%d" width="%.0f" height="%.0f" xlink:href="data:image/png;base64,%s"/>`, left, top, c.width, c.height, base64.StdEncoding.EncodeToString(encoded.Bytes()))
-	return nil
+	return c.Image(left, top, c.width, c.height, picture)
 }

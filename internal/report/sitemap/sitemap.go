@@ -2,16 +2,14 @@
 package sitemap
 
 import (
-	"bytes"
 	"context"
-	"encoding/xml"
 	"fmt"
 	"image/color"
 	"io"
 	"math"
 	"slices"
-	"strconv"
-	"strings"
+
+	"pitcrew/internal/report/svg"
 )
 
 // Map is a plan view, with north up and the same scale on both axes.
@@ -76,18 +74,15 @@ const (
 	left, top  = 76, 64
 	right, low = 24, 40
 	minWidth   = 640
-	letter     = 7.0 // the width of a character of a label, roughly
 )
 
 // canvas places the user's coordinates on the page.
 type canvas struct {
-	bytes.Buffer
+	svg.Canvas
 	// west and north are the coordinates of the frame's corner.
 	west, north, scale float64
 	width, height      float64
 }
-
-func (c *canvas) printf(format string, args ...any) { fmt.Fprintf(c, format+"\n", args...) }
 
 func (c *canvas) at(p Point) (x, y float64) {
 	return left + (p.X-c.west)*c.scale, top + (c.north-p.Y)*c.scale
@@ -97,9 +92,7 @@ func (c *canvas) at(p Point) (x, y float64) {
 func (m Map) Write(_ context.Context, w io.Writer) error {
 	c := m.newCanvas()
 	width, height := max(minWidth, left+c.width+right), top+c.height+low
-	c.printf(`<svg xmlns="http://www.w3.org/2000/svg" xmlns:xlink="http://www.w3.org/1999/xlink" width="%.0f" height="%.0f" viewBox="0 0 %.0[1]f %.0[2]f" font-family="sans-serif" font-size="11" fill="#222">`, width, height)
-	c.printf(`<title>%s</title><rect width="100%%" height="100%%" fill="#fff"/>`, escape(m.Title))
-	c.printf(`<text x="%d" y="24" font-size="16">%s</text>`, left, escape(m.Title))
+	c.Printf(`<text x="%d" y="24" font-size="16">%s</text>`, left, svg.Escape(m.Title))
 	c.axes()
 	if m.Shading != nil {
 		if err := c.shade(m.Shading); err != nil {
@@ -109,9 +102,7 @@ func (m Map) Write(_ context.Context, w io.Writer) error {
 	c.links(m.Links)
 	c.layers(m.Layers)
 	c.labels(m.Layers)
-	c.printf("</svg>")
-	_, err := c.WriteTo(w)
-	return err
+	return c.Write(w, m.Title, width, height)
 }
 
 // box is a rectangle, with its lowest corner first.
@@ -146,29 +137,18 @@ func (m Map) newCanvas() *canvas {
 }
 
 func (c *canvas) axes() {
-	// The step is 1, 2 or 5 times a power of ten, and at least 80 pixels.
-	power := math.Floor(math.Log10(80 / c.scale))
-	step := math.Pow(10, power)
-	for _, factor := range []float64{2, 2.5, 2} {
-		if step*c.scale < 80 {
-			step *= factor
-		}
+	x := svg.Scale{Low: c.west, High: c.west + c.width/c.scale, From: left, To: left + c.width}
+	y := svg.Scale{Low: c.north - c.height/c.scale, High: c.north, From: top + c.height, To: top}
+	step := x.Step(80)
+	for _, tick := range x.Ticks(step) {
+		c.Printf(`<path d="M%.1f %dv%.0f" stroke="%s"/>`, tick.At, top, c.height, svg.Rule)
+		c.Label(tick.At, y.From+12, svg.Middle, tick.Full())
 	}
-	label := func(n float64) string {
-		if n == 0 {
-			return "0"
-		}
-		return strconv.FormatFloat(n*step, 'f', max(0, -int(math.Floor(math.Log10(step*1.01)))), 64)
+	for _, tick := range y.Ticks(step) {
+		c.Printf(`<path d="M%d %.1fh%.0f" stroke="%s"/>`, left, tick.At, c.width, svg.Rule)
+		c.Label(left-6, tick.At, svg.End, tick.Full())
 	}
-	for n := math.Ceil(c.west / step); n*step <= c.west+c.width/c.scale; n++ {
-		x, _ := c.at(Point{X: n * step})
-		c.printf(`<path d="M%.1f %dv%.0f" stroke="#eee"/><text x="%.1[1]f" y="%.0[4]f" text-anchor="middle">%[5]s</text>`, x, top, c.height, top+c.height+16, label(n))
-	}
-	for n := math.Floor(c.north / step); n*step >= c.north-c.height/c.scale; n-- {
-		_, y := c.at(Point{Y: n * step})
-		c.printf(`<path d="M%d %.1fh%.0f" stroke="#eee"/><text x="%d" y="%.1f" text-anchor="end">%s</text>`, left, y, c.width, left-6, y+4, label(n))
-	}
-	c.printf(`<rect x="%d" y="%d" width="%.0f" height="%.0f" fill="none" stroke="#999"/>`, left, top, c.width, c.height)
+	c.Printf(`<rect x="%d" y="%d" width="%.0f" height="%.0f" fill="none" stroke="#999"/>`, left, top, c.width, c.height)
 }
 
 func (c *canvas) links(links []Link) {
@@ -179,7 +159,7 @@ func (c *canvas) links(links []Link) {
 	for _, link := range links {
 		x1, y1 := c.at(link.From)
 		x2, y2 := c.at(link.To)
-		c.printf(`<path d="M%.1f %.1fL%.1f %.1f" stroke="%s" stroke-width="%.1f" opacity=".75"/>`, x1, y1, x2, y2, link.Group.hex(), 0.6+2.4*link.Weight/heaviest)
+		c.Printf(`<path d="M%.1f %.1fL%.1f %.1f" stroke="%s" stroke-width="%.1f" opacity=".75"/>`, x1, y1, x2, y2, link.Group.hex(), 0.6+2.4*link.Weight/heaviest)
 	}
 }
 
@@ -198,8 +178,8 @@ func (c *canvas) layers(layers []Layer) {
 			c.symbol(layer.Shape, x, y, layer.Radius*max(0.5, math.Sqrt(mark.Weight/heaviest)), mark.Group, mark.Name)
 		}
 		c.symbol(layer.Shape, legend+6, 46, 5, min(0, layer.Marks[0].Group), layer.Legend)
-		c.printf(`<text x="%.0f" y="50">%s</text>`, legend+16, escape(layer.Legend))
-		legend += 34 + letter*float64(len(layer.Legend))
+		c.Printf(`<text x="%.0f" y="50">%s</text>`, legend+16, svg.Escape(layer.Legend))
+		legend += 34 + svg.Letter*float64(len(layer.Legend))
 	}
 }
 
@@ -216,7 +196,7 @@ func (c *canvas) symbol(shape Shape, x, y, r float64, group Group, name string) 
 	if group == NoGroup {
 		fill, stroke = "#fff", fill
 	}
-	c.printf(`<path d="%s" fill="%s" stroke="%s" stroke-width=".8"><title>%s</title></path>`, path, fill, stroke, escape(name))
+	c.Printf(`<path d="%s" fill="%s" stroke="%s" stroke-width=".8"><title>%s</title></path>`, path, fill, stroke, svg.Escape(name))
 }
 
 // labels names each mark on its right, or else its left, unless that would cover another name.
@@ -226,14 +206,14 @@ func (c *canvas) labels(layers []Layer) {
 		for at := 0; layer.Labelled && at < len(layer.Marks); at++ {
 			mark := layer.Marks[at]
 			x, y := c.at(mark.Point)
-			length := letter * float64(len([]rune(mark.Name)))
+			length := svg.Letter * float64(len([]rune(mark.Name)))
 			for _, start := range []float64{x + layer.Radius + 2, x - layer.Radius - 2 - length} {
 				space := box{Point{start, y - 6}, Point{start + length, y + 6}}
 				if start < left || space.to.X > left+c.width+right || slices.ContainsFunc(taken, space.overlaps) {
 					continue
 				}
 				taken = append(taken, space)
-				c.printf(`<text x="%.1f" y="%.1f" stroke="#fff" stroke-width="3" stroke-linejoin="round" opacity=".8">%s</text><text x="%.1[1]f" y="%.1[2]f">%[3]s</text>`, start, y+4, escape(mark.Name))
+				c.Printf(`<text x="%.1f" y="%.1f" stroke="#fff" stroke-width="3" stroke-linejoin="round" opacity=".8">%s</text><text x="%.1[1]f" y="%.1[2]f">%[3]s</text>`, start, y+4, svg.Escape(mark.Name))
 				break
 			}
 		}
@@ -252,14 +232,4 @@ func (g Group) colour(pale float64) color.RGBA {
 	return color.RGBA{channel(0, 1), channel(1, 0.8), channel(2, 1), 0xff} // full green glares
 }
 
-func (g Group) hex() string {
-	c := g.colour(0)
-	return fmt.Sprintf("#%02x%02x%02x", c.R, c.G, c.B)
-}
-
-// escape also replaces what XML cannot hold at all, such as control characters.
-func escape(text string) string {
-	var escaped strings.Builder
-	_ = xml.EscapeText(&escaped, []byte(text)) // a Builder never fails
-	return escaped.String()
-}
+func (g Group) hex() string { return svg.Hex(g.colour(0)) }

@@ -218,7 +218,9 @@ type PitSurvey struct {
 	// The shell that is the final pit, from 1; 0 if none is worth mining.
 	FinalPit int32 `protobuf:"varint,11,opt,name=final_pit,json=finalPit,proto3" json:"final_pit,omitempty"`
 	// The last of them ends at the final pit.
-	Pushbacks     []*Pushback `protobuf:"bytes,12,rep,name=pushbacks,proto3" json:"pushbacks,omitempty"`
+	Pushbacks []*Pushback `protobuf:"bytes,12,rep,name=pushbacks,proto3" json:"pushbacks,omitempty"`
+	// Absent for blocks without geometry, and from all of a job's scenarios but the first.
+	Scenery       *Scenery `protobuf:"bytes,20,opt,name=scenery,proto3" json:"scenery,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -333,6 +335,13 @@ func (x *PitSurvey) GetFinalPit() int32 {
 func (x *PitSurvey) GetPushbacks() []*Pushback {
 	if x != nil {
 		return x.Pushbacks
+	}
+	return nil
+}
+
+func (x *PitSurvey) GetScenery() *Scenery {
+	if x != nil {
+		return x.Scenery
 	}
 	return nil
 }
@@ -808,7 +817,7 @@ var File_pitcrew_v1_study_proto protoreflect.FileDescriptor
 const file_pitcrew_v1_study_proto_rawDesc = "" +
 	"\n" +
 	"\x16pitcrew/v1/study.proto\x12\n" +
-	"pitcrew.v1\"\x90\x03\n" +
+	"pitcrew.v1\x1a\x18pitcrew/v1/scenery.proto\"\x90\x03\n" +
 	"\x05Study\x12'\n" +
 	"\x0fmining_capacity\x18\x01 \x01(\x01R\x0eminingCapacity\x12/\n" +
 	"\x13processing_capacity\x18\x02 \x01(\x01R\x12processingCapacity\x12(\n" +
@@ -822,7 +831,7 @@ const file_pitcrew_v1_study_proto_rawDesc = "" +
 	"\tmin_width\x18\t \x01(\x01R\bminWidth\x12\x1a\n" +
 	"\bsurfaces\x18\n" +
 	" \x03(\x05R\bsurfacesB\x10\n" +
-	"\x0e_discount_rate\"\xce\x03\n" +
+	"\x0e_discount_rate\"\xfd\x03\n" +
 	"\tPitSurvey\x12)\n" +
 	"\x04pits\x18\x01 \x03(\v2\x15.pitcrew.v1.PitTotalsR\x04pits\x12%\n" +
 	"\x0efactor_meaning\x18\x02 \x01(\tR\rfactorMeaning\x12\x1a\n" +
@@ -838,7 +847,8 @@ const file_pitcrew_v1_study_proto_rawDesc = "" +
 	"\x06slopes\x18\n" +
 	" \x03(\v2\x19.pitcrew.v1.AchievedSlopeR\x06slopes\x12\x1b\n" +
 	"\tfinal_pit\x18\v \x01(\x05R\bfinalPit\x122\n" +
-	"\tpushbacks\x18\f \x03(\v2\x14.pitcrew.v1.PushbackR\tpushbacks\"\x83\x01\n" +
+	"\tpushbacks\x18\f \x03(\v2\x14.pitcrew.v1.PushbackR\tpushbacks\x12-\n" +
+	"\ascenery\x18\x14 \x01(\v2\x13.pitcrew.v1.SceneryR\ascenery\"\x83\x01\n" +
 	"\aProduct\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x1d\n" +
 	"\n" +
@@ -915,22 +925,24 @@ var file_pitcrew_v1_study_proto_goTypes = []any{
 	(*PitTotals)(nil),     // 6: pitcrew.v1.PitTotals
 	(*Outcome)(nil),       // 7: pitcrew.v1.Outcome
 	(*Pushback)(nil),      // 8: pitcrew.v1.Pushback
+	(*Scenery)(nil),       // 9: pitcrew.v1.Scenery
 }
 var file_pitcrew_v1_study_proto_depIdxs = []int32{
-	0, // 0: pitcrew.v1.Study.discounting:type_name -> pitcrew.v1.Discounting
-	6, // 1: pitcrew.v1.PitSurvey.pits:type_name -> pitcrew.v1.PitTotals
-	3, // 2: pitcrew.v1.PitSurvey.products:type_name -> pitcrew.v1.Product
-	4, // 3: pitcrew.v1.PitSurvey.cutoffs:type_name -> pitcrew.v1.Cutoff
-	5, // 4: pitcrew.v1.PitSurvey.slopes:type_name -> pitcrew.v1.AchievedSlope
-	8, // 5: pitcrew.v1.PitSurvey.pushbacks:type_name -> pitcrew.v1.Pushback
-	7, // 6: pitcrew.v1.PitTotals.best:type_name -> pitcrew.v1.Outcome
-	7, // 7: pitcrew.v1.PitTotals.worst:type_name -> pitcrew.v1.Outcome
-	7, // 8: pitcrew.v1.PitTotals.specified:type_name -> pitcrew.v1.Outcome
-	9, // [9:9] is the sub-list for method output_type
-	9, // [9:9] is the sub-list for method input_type
-	9, // [9:9] is the sub-list for extension type_name
-	9, // [9:9] is the sub-list for extension extendee
-	0, // [0:9] is the sub-list for field type_name
+	0,  // 0: pitcrew.v1.Study.discounting:type_name -> pitcrew.v1.Discounting
+	6,  // 1: pitcrew.v1.PitSurvey.pits:type_name -> pitcrew.v1.PitTotals
+	3,  // 2: pitcrew.v1.PitSurvey.products:type_name -> pitcrew.v1.Product
+	4,  // 3: pitcrew.v1.PitSurvey.cutoffs:type_name -> pitcrew.v1.Cutoff
+	5,  // 4: pitcrew.v1.PitSurvey.slopes:type_name -> pitcrew.v1.AchievedSlope
+	8,  // 5: pitcrew.v1.PitSurvey.pushbacks:type_name -> pitcrew.v1.Pushback
+	9,  // 6: pitcrew.v1.PitSurvey.scenery:type_name -> pitcrew.v1.Scenery
+	7,  // 7: pitcrew.v1.PitTotals.best:type_name -> pitcrew.v1.Outcome
+	7,  // 8: pitcrew.v1.PitTotals.worst:type_name -> pitcrew.v1.Outcome
+	7,  // 9: pitcrew.v1.PitTotals.specified:type_name -> pitcrew.v1.Outcome
+	10, // [10:10] is the sub-list for method output_type
+	10, // [10:10] is the sub-list for method input_type
+	10, // [10:10] is the sub-list for extension type_name
+	10, // [10:10] is the sub-list for extension extendee
+	0,  // [0:10] is the sub-list for field type_name
 }
 
 func init() { file_pitcrew_v1_study_proto_init() }
@@ -938,6 +950,7 @@ func file_pitcrew_v1_study_proto_init() {
 	if File_pitcrew_v1_study_proto != nil {
 		return
 	}
+	file_pitcrew_v1_scenery_proto_init()
 	file_pitcrew_v1_study_proto_msgTypes[0].OneofWrappers = []any{}
 	file_pitcrew_v1_study_proto_msgTypes[4].OneofWrappers = []any{}
 	file_pitcrew_v1_study_proto_msgTypes[7].OneofWrappers = []any{}

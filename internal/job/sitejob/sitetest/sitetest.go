@@ -17,6 +17,7 @@ import (
 	"pitcrew/internal/job"
 	"pitcrew/internal/job/jobtest"
 	"pitcrew/internal/report"
+	"pitcrew/internal/report/page"
 	"pitcrew/internal/testenv"
 	pb "pitcrew/proto/pitcrew/v1"
 )
@@ -83,7 +84,8 @@ func SameOnAnyCluster(t *testing.T, kind job.Kind, spec *pb.Job) *report.Report 
 		t.Errorf("one worker gives\n%s\nand three give\n%s", a, b)
 	}
 	for _, output := range one.Outputs {
-		if jobtest.Output(t, one, output.Name) != jobtest.Output(t, three, output.Name) {
+		// The page says when the job ran, and for how long.
+		if output.Name != page.File && jobtest.Output(t, one, output.Name) != jobtest.Output(t, three, output.Name) {
 			t.Errorf("%s differs between one worker and three", output.Name)
 		}
 	}

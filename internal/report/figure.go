@@ -1,0 +1,24 @@
+package report
+
+import (
+	"context"
+	"io"
+)
+
+// The widths, in pixels, that figures are drawn to.
+const (
+	FullWidth = 960
+	HalfWidth = 460
+)
+
+// Figure is a picture on a report's page.
+type Figure struct {
+	Title, Caption string
+	// Wide takes the page's whole width. Other figures stand in pairs.
+	Wide bool
+	// Write writes markup that goes into the page as it is, so it must escape users' text. It is called
+	// only if the user wants the page, so it should hold all the costly work.
+	Write func(ctx context.Context, w io.Writer) error
+	// Script, if any, brings the markup to life. It must hold no user's text.
+	Script string
+}
