@@ -71,7 +71,7 @@ func complete(draft *pb.ShellsJob, in *deposit.Inspection) (examples []string) {
 	}
 	m.DropBadRows = m.GetDropBadRows() || b.DroppedCount > 0
 	if draft.GetSlopes() == nil && in.HasGeometry() {
-		draft.Slopes, examples = &pb.Slopes{Angle: new(float64(deposit.DefaultAngle))}, append(examples, "angle")
+		draft.Slopes, examples = &pb.Slopes{Angle: new(float64(deposit.DefaultAngle)), Benches: deposit.DefaultBenches}, append(examples, "angle")
 	}
 	if draft.GetEconomics() == nil {
 		if m.Value = cmp.Or(m.GetValue(), b.ValueColumn()); m.GetValue() != "" {
@@ -93,7 +93,10 @@ func complete(draft *pb.ShellsJob, in *deposit.Inspection) (examples []string) {
 	}
 	element := e.GetElements()[0]
 	if len(in.Elements) > 0 {
-		element.Grade, element.GradeUnit, element.PriceUnit = in.Elements[0].GetGrade(), in.Elements[0].GetGradeUnit(), in.Elements[0].GetPriceUnit()
+		proto.Reset(element)
+		if proto.Merge(element, in.Elements[0]); proto.Size(element.GetPrice()) == 0 {
+			element.Price = nil
+		}
 	}
 	example(&element.Price, "price", cmp.Or(map[string]float64{"oz": 2000}[element.GetPriceUnit()], 8000))
 	example(&element.Recovery, "recovery", 0.9)

@@ -93,7 +93,7 @@ func columnTable(columns []deposit.ColumnSummary) report.Table {
 		{Heading: "Missing"}, {Heading: "Holds", Text: true},
 	}}
 	for _, c := range columns {
-		holds := strings.Join(c.Labels, ", ")
+		holds := strings.TrimPrefix(strings.Join(c.Labels, ", "), ", ")
 		if c.Metal != nil {
 			holds = report.Number(*c.Metal, 0) + " " + c.MetalUnit + " of metal"
 		}

@@ -139,12 +139,13 @@ func (s spread) fit(step float64, rough bool) axis {
 // refined walks out from an anchor, correcting the step by the span so far, so that a rounded step
 // such as 3.33 does not drift off the planes.
 func (s spread) refined(a axis, anchor int) axis {
-	low, high, planes := s.at[anchor], s.at[anchor], 0.0
+	const trust = 4 // the rough step counts for this many measured ones
+	low, high, planes, rough := s.at[anchor], s.at[anchor], 0.0, a.step
 	reach := func(end *float64, at float64) {
 		steps := math.Abs(at-*end) / a.step
 		if whole := math.Round(steps); whole > 0 && whole <= 4*planes+4 && math.Abs(steps-whole) <= tolerance {
 			*end, planes = at, planes+whole
-			a.step = (high - low) / planes
+			a.step = (high - low + trust*rough) / (planes + trust)
 		}
 	}
 	for _, at := range s.at[anchor+1:] {
@@ -152,6 +153,9 @@ func (s spread) refined(a axis, anchor int) axis {
 	}
 	for _, at := range slices.Backward(s.at[:anchor]) {
 		reach(&low, at)
+	}
+	if planes > 0 {
+		a.step = (high - low) / planes
 	}
 	a.step = shortest(a.step, a.step*min(tolerance/max(planes, 1), 0.002))
 	return a

@@ -6,6 +6,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"strings"
 	"testing"
 )
 
@@ -67,3 +68,17 @@ func Missing(tb testing.TB, what string) {
 }
 
 func full() bool { return os.Getenv("PITCREW_TEST_FULL") != "" }
+
+// Python runs a script under the system's Python, for which Debian installs its modules, and returns
+// what it prints. The script needs the given module.
+func Python(tb testing.TB, module, script string, args ...string) string {
+	tb.Helper()
+	output, err := exec.Command(Program(tb, "/usr/bin/python3"), append([]string{"-c", script}, args...)...).CombinedOutput()
+	if strings.Contains(string(output), "No module named '"+module) {
+		Missing(tb, "the Python module "+module)
+	}
+	if err != nil {
+		tb.Fatalf("%v: %s", err, output)
+	}
+	return string(output)
+}

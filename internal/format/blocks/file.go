@@ -249,7 +249,7 @@ func (f *File) datamineFields(ctx context.Context) (datamine, error) {
 
 // Labels is a column of names, such as rock types.
 type Labels struct {
-	// Names holds the distinct entries as the file first spells them. A blank entry is "".
+	// Names holds the entries that [LabelKey] tells apart, as the file first spells them. A blank entry is "".
 	Names []string
 	// Index holds each parcel's place in Names.
 	Index *blockmodel.Attribute
@@ -279,8 +279,12 @@ func (l *labeller) add(source *table.Source, cells [][]byte) {
 	for _, cell := range cells {
 		place, seen := l.places[string(cell)]
 		if !seen && len(l.names) <= maxLabels {
-			place = float64(len(l.names))
-			l.places[string(cell)], l.names = place, append(l.names, source.Text(cell))
+			name := source.Text(cell)
+			key := "\n" + LabelKey(name) // no trimmed cell starts so
+			if place, seen = l.places[key]; !seen {
+				place, l.names = float64(len(l.names)), append(l.names, name)
+			}
+			l.places[key], l.places[string(cell)] = place, place
 		}
 		l.run = append(l.run, place)
 	}

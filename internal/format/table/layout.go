@@ -260,15 +260,20 @@ func isTitle(r record, rest []record, width int) bool {
 	return false
 }
 
-// isHeader reports whether a record has text above a column of numbers, or stands alone as text.
+// isHeader reports whether a record has text above columns of numbers, or stands alone as text. Among
+// numbers, one such cell is more likely a rock type than a name.
 func isHeader(r record, rest []record) bool {
+	names := 0
 	for column, cell := range r.cells {
 		numeric := func(below record) bool { return column < len(below.cells) && isNumeric(below.cells[column]) }
 		if !isNumeric(cell) && !isBlank([]byte(cell)) && slices.ContainsFunc(rest, numeric) {
-			return true
+			names++
 		}
 	}
-	return len(rest) == 0 && !slices.ContainsFunc(r.cells, isNumeric)
+	if slices.ContainsFunc(r.cells, isNumeric) {
+		return names > 1
+	}
+	return names > 0 || len(rest) == 0
 }
 
 // guessDecimal looks for a number that proves the mark.

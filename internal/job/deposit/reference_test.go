@@ -117,6 +117,19 @@ func TestPublishedRotatedOctree(t *testing.T) {
 	}
 }
 
+func TestPublishedParquet(t *testing.T) {
+	spec := Spec{Model: published(t, "seequent_evo.parquet"), Economics: copper("Cu")}
+	_, err := tryLoad(t, job.Disk{}, spec)
+	wantFault(t, err, "give --density")
+	spec.Model.Density = constant(2.7)
+	wantShape(t, load(t, job.Disk{}, spec), "48x68x39", 25) // the 40th bench has no rows
+	spec.Model.Grid = "48x68x40"
+	d := load(t, job.Disk{}, spec)
+	if wantShape(t, d, "48x68x40", 25); whole(t, d).Blocks != 96_013 {
+		t.Errorf("got %d blocks", whole(t, d).Blocks)
+	}
+}
+
 func TestPublishedGSLIB(t *testing.T) {
 	d := load(t, job.Disk{}, Spec{Model: published(t, "gslib_grid_no_coords.out")})
 	wantShape(t, d, "40x40x40", 1)

@@ -30,8 +30,8 @@ func (r *Rock) shape(ctx context.Context, files job.Files, m *pb.Model) error {
 		r.Blocks.Fill(ground, false)
 	case pb.Fill_FILL_UNSPECIFIED:
 		if buried := r.Blocks.Buried(ground); buried > 0 {
-			r.warnf("%s lacks %s cells that lie under rock, and they are taken as air, which costs nothing to mine; "+
-				"if they are waste give --fill below, or --fill all for a model of the ore body alone", r.Name, report.Count(buried))
+			r.warnf("%s lacks %s under rock, taken as air, which costs nothing to mine; "+
+				"to make waste of it give --fill below, or --fill all for a model of the ore body alone", r.Name, report.Plural(buried, "cell"))
 		}
 	case pb.Fill_FILL_NONE:
 	}

@@ -15,10 +15,9 @@ import (
 )
 
 const (
-	// DefaultAngle is the slope, in degrees, of a job that gives none.
-	DefaultAngle   = 45
-	defaultBenches = 8
-	maxZones       = math.MaxUint8
+	// DefaultAngle and DefaultBenches are the slope of a job that gives none.
+	DefaultAngle, DefaultBenches = 45, 8
+	maxZones                     = math.MaxUint8
 	// roughSlope is the mean deviation, in degrees, beyond which a pattern deserves a warning.
 	roughSlope = 3
 )
@@ -81,7 +80,7 @@ func (d *Deposit) applySlopes(s *pb.Slopes) error {
 		d.Precedence.Patterns, d.slopes = []slope.Pattern{named().Within(d.Grid)}, []*pb.AchievedSlope{{Asked: "pattern " + s.GetPattern()}}
 		return nil
 	}
-	benches, rest := int(cmp.Or(s.GetBenches(), defaultBenches)), roseOf(s.Angle, s.GetWalls())
+	benches, rest := int(cmp.Or(s.GetBenches(), DefaultBenches)), roseOf(s.Angle, s.GetWalls())
 	if s.GetZoneColumn() == "" {
 		if rest == nil {
 			rest = slope.Constant(DefaultAngle)

@@ -152,7 +152,11 @@ func (p *planning) pushbacksTo(ctx context.Context, final int, given []int) ([]i
 		}
 		return append(slices.DeleteFunc(given, func(shell int) bool { return shell >= final }), final), nil
 	}
-	return p.Choose(ctx, final, p.rules)
+	rules := p.rules
+	if p.settings.GetMinTonnes() == 0 { // NPV alone would spend a pushback on a sliver of rich ore
+		rules.MinTonnes = p.Weight(final) / float64(3*rules.Most)
+	}
+	return p.Choose(ctx, final, rules)
 }
 
 // record puts the pushbacks in the survey, and warns of any that breaks a rule.

@@ -90,9 +90,10 @@ type Study struct {
 	Pushbacks []int32 `protobuf:"varint,6,rep,packed,name=pushbacks,proto3" json:"pushbacks,omitempty"`
 	// The most pushbacks to choose, the last of which ends at the final pit. The default is 4.
 	MaxPushbacks int32 `protobuf:"varint,7,opt,name=max_pushbacks,json=maxPushbacks,proto3" json:"max_pushbacks,omitempty"`
-	// The least tonnes, and the least mining width, of a chosen pushback.
+	// The least tonnes in a chosen pushback. The default is a third of an equal share of the final pit.
 	MinTonnes float64 `protobuf:"fixed64,8,opt,name=min_tonnes,json=minTonnes,proto3" json:"min_tonnes,omitempty"`
-	MinWidth  float64 `protobuf:"fixed64,9,opt,name=min_width,json=minWidth,proto3" json:"min_width,omitempty"`
+	// The least mining width of a chosen pushback.
+	MinWidth float64 `protobuf:"fixed64,9,opt,name=min_width,json=minWidth,proto3" json:"min_width,omitempty"`
 	// The shells to draw. The default is the pushbacks, and as many others as keep the files small.
 	Surfaces      []int32 `protobuf:"varint,10,rep,packed,name=surfaces,proto3" json:"surfaces,omitempty"`
 	unknownFields protoimpl.UnknownFields
