@@ -13,6 +13,8 @@ import (
 	"strconv"
 	"strings"
 
+	"golang.org/x/text/unicode/norm"
+
 	"pitcrew/internal/fault"
 	"pitcrew/internal/format/input"
 	"pitcrew/internal/format/table"
@@ -255,13 +257,13 @@ type Labels struct {
 	Index *blockmodel.Attribute
 }
 
-// LabelKey is what must match for two labels to be the same: neither case nor the spelling of a
-// number, as in 1 and 1.000, counts.
+// LabelKey is what must match for two labels to be the same: case, spacing, the way an accent is
+// stored and the spelling of a number, as in 1 and 1.000, do not count.
 func LabelKey(label string) string {
 	if number, err := strconv.ParseFloat(strings.Replace(label, ",", ".", 1), 64); err == nil {
 		return fmt.Sprint(number)
 	}
-	return strings.ToLower(strings.TrimSpace(label))
+	return norm.NFC.String(strings.ToLower(strings.Join(strings.Fields(label), " ")))
 }
 
 type labeller struct {

@@ -77,19 +77,22 @@ func (m *Model) placeByCoordinates(ctx context.Context, wanted Wanted, threads i
 	m.Volume = blockmodel.Constant(m.Frame.Size.Volume())
 	m.warnOfShape(layout)
 
-	var off, repeated Finding
+	var bad badRows
 	for row, cell := range m.parcels {
-		if cell == lattice.Off {
-			off.add(m.lines, row)
+		switch {
+		case cell != lattice.Off:
+		case math.IsNaN(rows.At[0].At(row) + rows.At[1].At(row) + rows.At[2].At(row)):
+			bad.blank.add(m.lines, row)
+		default:
+			bad.off.add(m.lines, row)
 		}
 	}
-	var repeats [2]int // the first row that repeats a block, and the row it repeats
 	if layout.Centres[0] != nil {
-		repeated, repeats = m.placeSubBlocks(layout.Centres, rows.Sizes)
+		m.placeSubBlocks(layout.Centres, rows.Sizes, &bad)
 	} else {
-		repeated, repeats = m.placeBlocks()
+		m.placeBlocks(&bad)
 	}
-	if err := m.judge(off, repeated, repeats); err != nil {
+	if err := m.judge(bad); err != nil {
 		return err
 	}
 	m.rearrange(m.Parcels(), m.parcels)
@@ -120,26 +123,25 @@ func (m *Model) warnOfShape(layout *lattice.Layout) {
 func FormatSize(s blockmodel.Size) string { return fmt.Sprintf("%.8gx%.8gx%.8g", s.X, s.Y, s.Z) }
 
 // placeBlocks keeps the first row of each cell.
-func (m *Model) placeBlocks() (repeated Finding, repeats [2]int) {
+func (m *Model) placeBlocks(bad *badRows) {
 	m.Listed = make([]bool, m.Grid.Cells())
 	for row, cell := range m.parcels {
 		switch {
 		case cell == lattice.Off:
 		case m.Listed[cell]:
-			if repeated.add(m.lines, row); repeated.Count == 1 {
-				repeats = [2]int{row, slices.Index(m.parcels, cell)}
+			if bad.repeated.add(m.lines, row); bad.repeated.Count == 1 {
+				bad.original = slices.Index(m.parcels, cell)
 			}
 			m.parcels[row] = Dropped
 		default:
 			m.Listed[cell] = true
 		}
 	}
-	return repeated, repeats
 }
 
 // placeSubBlocks orders each cell's rows by position, so that the file's order does not matter, and
 // drops a row that repeats another's centre or overfills its parent.
-func (m *Model) placeSubBlocks(centres, sizes [3]*blockmodel.Attribute) (repeated Finding, repeats [2]int) {
+func (m *Model) placeSubBlocks(centres, sizes [3]*blockmodel.Attribute, bad *badRows) {
 	m.Volume = blockmodel.Computed(m.RowCount, func(row int) float64 { return sizes[0].At(row) * sizes[1].At(row) * sizes[2].At(row) })
 	face := func(side float64) *blockmodel.Attribute {
 		return blockmodel.Computed(m.RowCount, func(row int) float64 { return centres[2].At(row) + side*sizes[2].At(row)/m.Frame.Size.Z })
@@ -170,14 +172,13 @@ func (m *Model) placeSubBlocks(centres, sizes [3]*blockmodel.Attribute) (repeate
 				m.parcels[row], next, room = next, next+1, room-volume
 				continue
 			}
-			if repeated.add(m.lines, int(row)); repeated.Count == 1 {
-				repeats = [2]int{int(row), int(own[i-1])}
+			if bad.repeated.add(m.lines, int(row)); bad.repeated.Count == 1 {
+				bad.original = int(own[i-1])
 			}
 			m.parcels[row] = Dropped
 		}
 		m.First[cell+1] = next
 	}
-	return repeated, repeats
 }
 
 // groupByCell sorts items by their cells, stably. It returns where each cell's items start, and each
@@ -201,20 +202,32 @@ func groupByCell(cells int, cellOf []int32) (first, places []int32) {
 	return first[:cells+1], places
 }
 
+// badRows are the rows that have no cell of their own.
+type badRows struct {
+	blank, off, repeated Finding
+	original             int // the row that the first repeated one repeats
+}
+
 // judge stops at bad rows, or warns that they were dropped.
-func (m *Model) judge(off, repeated Finding, repeats [2]int) error {
+func (m *Model) judge(bad badRows) error {
 	var faults []string
+	off, repeated := bad.off, bad.repeated
+	if bad.blank.Count > 0 {
+		faults = append(faults, fmt.Sprintf("%v with a blank coordinate", bad.blank))
+	}
 	if off.Count > 0 {
 		faults = append(faults, fmt.Sprintf("%v off the lattice of %v blocks of %s", off, m.Grid, FormatSize(m.Frame.Size)))
 	}
 	if repeated.Count > 0 {
 		faults = append(faults, fmt.Sprintf("%v with a duplicate or overlapping block, as line %d is of line %d",
-			repeated, m.lines.of(repeats[0]), m.lines.of(repeats[1])))
+			repeated, repeated.lines[0], m.lines.of(bad.original)))
 	}
-	m.DroppedCount = off.Count + repeated.Count
+	m.DroppedCount = bad.blank.Count + off.Count + repeated.Count
 	what := strings.Join(faults, ", and ")
 	switch {
 	case m.DroppedCount == 0:
+	case m.DroppedCount == m.RowCount && off.Count == 0:
+		return fault.Inputf("%s has no row with all three coordinates; check its columns", m.Name)
 	case off.Count*4 > m.RowCount && (!m.options.DropBadRows || off.Count*2 > m.RowCount):
 		return fault.Inputf("%s has %s, too many to be strays; state the grid with --block-size, --origin or --rotation, "+
 			"and give sub-blocks columns of their sizes", m.Name, what)

@@ -18,7 +18,7 @@ type Field struct {
 
 // ParquetWriter writes a table column by column, in batches. Blank entries become nulls.
 type ParquetWriter struct {
-	file    *parquet.Writer
+	file    *parquet.GenericWriter[any]
 	values  []parquet.Value
 	pending int
 	err     error
@@ -55,7 +55,7 @@ func NewParquetWriter(w io.Writer, fields []Field) *ParquetWriter {
 		}
 		group.Group[field.Name], group.order = parquet.Optional(node), append(group.order, field)
 	}
-	return &ParquetWriter{file: parquet.NewWriter(w, parquet.NewSchema("table", group), parquet.Compression(&parquet.Snappy))}
+	return &ParquetWriter{file: parquet.NewGenericWriter[any](w, parquet.NewSchema("table", group), parquet.Compression(&parquet.Snappy))}
 }
 
 // WriteNumbers adds a batch to a column of numbers.

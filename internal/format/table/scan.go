@@ -6,6 +6,7 @@ import (
 	"errors"
 	"io"
 	"slices"
+	"sort"
 	"sync"
 )
 
@@ -74,10 +75,8 @@ type skip struct{ row, lines int }
 
 // Line is where a row starts in the file.
 func (b *Batch) Line(row int) int {
-	for i := len(b.skips) - 1; i >= 0; i-- {
-		if b.skips[i].row <= row {
-			return b.firstLine + row + b.skips[i].lines
-		}
+	if after := sort.Search(len(b.skips), func(i int) bool { return b.skips[i].row > row }); after > 0 {
+		return b.firstLine + row + b.skips[after-1].lines
 	}
 	return b.firstLine + row
 }
@@ -161,7 +160,8 @@ func (s *scan) next(p *parser) (int, error) {
 		for len(chunk) < size {
 			n, err := s.text.Read(chunk[len(chunk):size])
 			if chunk = chunk[:len(chunk)+n]; err != nil {
-				s.ended, p.chunk = true, append(chunk, '\n')
+				chunk = append(chunk, '\n')
+				s.ended, p.chunk = true, chunk
 				if errors.Is(err, io.EOF) {
 					err = nil
 				}
@@ -169,7 +169,8 @@ func (s *scan) next(p *parser) (int, error) {
 			}
 		}
 		if whole := wholeRecords(chunk, s.source.separator); whole > 0 {
-			s.carried, p.chunk = append(s.carried[:0], chunk[whole:]...), chunk[:whole]
+			s.carried = append(s.carried[:0], chunk[whole:]...)
+			p.chunk = chunk[:whole]
 			return s.read - 1, nil
 		}
 	}

@@ -13,6 +13,8 @@ import (
 	"strings"
 	"unicode"
 
+	"golang.org/x/text/unicode/norm"
+
 	"pitcrew/internal/fault"
 	"pitcrew/internal/format/input"
 )
@@ -67,7 +69,7 @@ func Key(name string) string {
 			return unicode.ToLower(r)
 		}
 		return -1
-	}, name)
+	}, norm.NFC.String(name))
 }
 
 // Find returns the column that has the first of the names to be present. Case, spaces, punctuation

@@ -55,7 +55,7 @@ func (s *Source) sheetText(ctx context.Context, stream *input.Stream) (text []by
 			return nil, errors.Join(ctx.Err(), damaged(err))
 		}
 		if isTable || text == nil {
-			text, s.container = append(rendered, '\n'), fmt.Sprintf("workbook, sheet %q", sheet)
+			text, s.container = slices.Concat(rendered, newline), fmt.Sprintf("workbook, sheet %q", sheet)
 		}
 		if isTable {
 			break

@@ -15,9 +15,12 @@ import (
 )
 
 const (
-	// DefaultAngle and DefaultBenches are the slope of a job that gives none.
-	DefaultAngle, DefaultBenches = 45, 8
-	maxZones                     = math.MaxUint8
+	// DefaultAngle is the slope, in degrees, of a job that gives none.
+	DefaultAngle = 45
+	// DefaultBenches is how far up its cone looks.
+	DefaultBenches = 8
+
+	maxZones = math.MaxUint8
 	// roughSlope is the mean deviation, in degrees, beyond which a pattern deserves a warning.
 	roughSlope = 3
 )

@@ -166,7 +166,7 @@ func parseSeparator(text string) (byte, error) {
 	if named, ok := map[string]byte{"": 0, "tab": '\t', `\t`: '\t', "space": ' ', "comma": ',', "semicolon": ';'}[text]; ok {
 		return named, nil
 	}
-	if len(text) != 1 || !strings.Contains(",;|:\t ~^", text) {
+	if len(text) != 1 || !strings.ContainsAny(text, ",;|:\t ~^") {
 		return 0, fault.Inputf("separator %q is not usable; give tab, space, or one of , ; | : ~ ^", text)
 	}
 	return text[0], nil

@@ -116,11 +116,13 @@ func load(ctx context.Context, env job.Env, spec *pb.ScenariosJob, changes *pb.C
 		return nil, err
 	}
 	rock, err := job.Cached(ctx, env, func() (*deposit.Rock, int64, error) {
-		reading := changed
-		if hasBase(spec) { // a change may drop a column that other scenarios need
-			reading = deposit.SpecOf(spec)
-		} else if reading, err = apply(spec, &pb.Changes{Element: changes.GetElement(), Grade: changes.GetGrade(), Value: changes.GetValue()}, env.Files); err != nil {
+		// Any other change may drop a column that the next scenario needs.
+		reading, err := apply(spec, &pb.Changes{Element: changes.GetElement(), Grade: changes.GetGrade(), Value: changes.GetValue()}, env.Files)
+		if err != nil {
 			return nil, 0, err
+		}
+		if hasBase(spec) {
+			reading = deposit.SpecOf(spec)
 		}
 		rock, err := deposit.LoadRock(ctx, env.Files, reading, env.LoadThreads, columns...)
 		if err != nil {

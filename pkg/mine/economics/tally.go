@@ -213,7 +213,7 @@ func (c *counter) countOre(ring *Amounts, process, first, i int) {
 }
 
 func (c *counter) line(i, choice int) line {
-	weight, mining := c.weight[i], c.sheet.mining[i]
+	weight, mining := c.weight[i], c.mining[i]
 	if choice == dumped {
 		return line{0, -c.whole(-weight * mining)}
 	}
