@@ -142,6 +142,7 @@ func (l *leader) findRepeat(ctx context.Context, record *pb.JobRecord) (*pb.JobS
 	if !sameFiles || !proto.Equal(first.GetJob(), record.GetJob()) {
 		return nil, fmt.Errorf("%w: job %s has it; use another key, or delete that job", api.ErrKeyTaken, id)
 	}
+	l.shelf.Discard(record.GetFiles(), time.Now()) // this upload has its job
 	return cmp.Or(l.view.Job(id), first.GetStatus()), nil
 }
 

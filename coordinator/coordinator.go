@@ -120,7 +120,7 @@ func (c *Coordinator) run(ctx context.Context) error {
 		if !errors.Is(err, bus.ErrDeposed) && !errors.Is(err, bus.ErrLapsed) {
 			return err
 		}
-		c.config.Log.Warn("no longer leading", zap.Error(err))
+		c.config.Log.Warn("lost the lease", zap.Error(err))
 	}
 }
 

@@ -59,7 +59,8 @@ func (b *Bus) retry(ctx context.Context, what string, request func(ctx context.C
 		case <-ctx.Done():
 			return fmt.Errorf("%s: %w (%w)", what, ctx.Err(), err)
 		case <-b.closed:
-			return fmt.Errorf("%s: %w", what, errors.Join(ErrClosed, b.conn.LastError()))
+			last := b.conn.LastError()
+			return cmp.Or(explainRefusal(last), fmt.Errorf("%s: %w", what, errors.Join(ErrClosed, last)))
 		case <-time.After(backoff):
 		}
 	}

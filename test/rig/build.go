@@ -53,7 +53,7 @@ func build(root, pkg string) (string, error) {
 	defer lock.Close()
 
 	program := filepath.Join(dir, path.Base(strings.TrimSuffix(pkg, "/v2")))
-	command := exec.Command("go", "build", "-buildvcs=false", "-o", program, pkg)
+	command := exec.Command("go", "build", "-buildvcs=false", "-ldflags=-w", "-o", program, pkg)
 	command.Dir, command.Env = root, append(os.Environ(), "CGO_ENABLED=0")
 	if output, err := command.CombinedOutput(); err != nil {
 		return "", fmt.Errorf("build %s: %w\n%s", pkg, err, output)

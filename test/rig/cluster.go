@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"pitcrew/pkg/client"
 )
 
 // Cluster is a coordinator with its embedded broker, and the workers that a test adds.
@@ -23,8 +25,14 @@ type Cluster struct {
 // StartCluster starts a coordinator with the given flags, and returns when it takes jobs.
 func StartCluster(tb testing.TB, flags ...string) *Cluster {
 	tb.Helper()
+	return StartClusterIn(tb, tb.TempDir(), flags...)
+}
+
+// StartClusterIn is [StartCluster] on a given data folder.
+func StartClusterIn(tb testing.TB, data string, flags ...string) *Cluster {
+	tb.Helper()
 	anyPort := Loopback() + ":0"
-	c := &Cluster{URL: anyPort, NATS: anyPort, Data: tb.TempDir(), tb: tb, flags: flags}
+	c := &Cluster{URL: anyPort, NATS: anyPort, Data: data, tb: tb, flags: flags}
 	c.Restart()
 	return c
 }
@@ -37,6 +45,9 @@ func (c *Cluster) Restart(flags ...string) {
 	c.NATS = c.Coordinator.Await("broker listening").NATS
 	c.URL = c.Coordinator.Await("coordinator listening").URL
 }
+
+// Client calls a coordinator that asks for no token.
+func (c *Cluster) Client() *client.Client { return client.New(c.URL, client.Options{}) }
 
 // AddWorker starts a worker of one thread, unless the flags say otherwise, and returns when the
 // coordinator knows of it.

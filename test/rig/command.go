@@ -54,7 +54,8 @@ type Outcome struct {
 func Try(tb testing.TB, args ...string) Outcome {
 	tb.Helper()
 	var stdout, stderr strings.Builder
-	command := exec.CommandContext(Context(tb), Binary(tb), args...)
+	program := Binary(tb) // first, so that building it uses up no patience
+	command := exec.CommandContext(Context(tb), program, args...)
 	command.Dir, command.Env, command.SysProcAttr = tb.TempDir(), environment(), dieWithParent()
 	command.Stdout, command.Stderr = &stdout, &stderr
 	if err := command.Run(); command.ProcessState == nil {

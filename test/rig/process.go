@@ -157,10 +157,13 @@ func (p *Process) Kill() {
 	<-p.exited
 }
 
+// Terminate sends SIGTERM.
+func (p *Process) Terminate() { p.signal(syscall.SIGTERM) }
+
 // Stop sends SIGTERM, and expects the process to end cleanly.
 func (p *Process) Stop() *os.ProcessState {
 	p.tb.Helper()
-	p.signal(syscall.SIGTERM)
+	p.Terminate()
 	state := p.Wait()
 	if !state.Success() {
 		p.tb.Fatalf("after SIGTERM: %v", state)

@@ -1,0 +1,123 @@
+//go:build unix
+
+package faults
+
+import (
+	"strings"
+	"testing"
+	"time"
+
+	"pitcrew/internal/job"
+	pb "pitcrew/proto/pitcrew/v1"
+	"pitcrew/test/rig"
+)
+
+const ackWait = 2 * time.Second
+
+var (
+	impatient = []string{"--ack-wait", ackWait.String()}
+	// Under patient, no task is delivered again unless it is handed back.
+	patient = []string{"--ack-wait", "1h"}
+)
+
+func retriesOf(t *testing.T, cluster *rig.Cluster, id string) int64 {
+	t.Helper()
+	return rig.AwaitStatus(t, cluster.Client(), id, job.Ended).GetRetries()
+}
+
+func TestWorkersKilledMidTask(t *testing.T) {
+	rig.EachKind(t, func(t *testing.T, j *rig.Job) {
+		cluster := rig.StartCluster(t, impatient...)
+		id := j.Submit(t, cluster.URL)
+		// One dies as its task starts, and one when a later task is all but done.
+		for _, steps := range [][]string{{loading}, times(4, result)} {
+			worker, _ := trapWorker(t, cluster.NATS, steps)
+			worker.Kill()
+		}
+		cluster.AddWorker()
+		j.Expect(t, id, cluster.URL)
+		if retries := retriesOf(t, cluster, id); retries < 1 {
+			t.Errorf("got %d retries", retries)
+		}
+	})
+}
+
+func TestAWorkerKilledBetweenResultAndAck(t *testing.T) {
+	rig.EachKind(t, func(t *testing.T, j *rig.Job) {
+		cluster := rig.StartCluster(t, impatient...)
+		id := j.Submit(t, cluster.URL)
+		worker, _ := trapWorker(t, cluster.NATS, times(2, acknowledged))
+		worker.Kill()
+		rig.AwaitStatus(t, cluster.Client(), id, func(s *pb.JobStatus) bool { return s.GetTasksDone() >= 2 })
+		time.Sleep(ackWait) // so that the merged task is delivered again before the job can end
+		cluster.AddWorker()
+		j.Expect(t, id, cluster.URL)
+	})
+}
+
+func TestAWorkerPausedPastItsDeadlineReturns(t *testing.T) {
+	rig.EachKind(t, func(t *testing.T, j *rig.Job) {
+		cluster := rig.StartCluster(t, impatient...)
+		id := j.Submit(t, cluster.URL)
+		sleeper, link := trapWorker(t, cluster.NATS, times(2, result))
+		sleeper.Pause()
+		// Another does the task, and goes when it has: the rest of the job is the sleeper's.
+		standIn := rig.StartWorker(t, cluster.NATS)
+		rig.AwaitStatus(t, cluster.Client(), id, func(s *pb.JobStatus) bool { return s.GetRetries() > 0 })
+		standIn.Stop()
+		sleeper.Resume()
+		link.release()
+		j.Expect(t, id, cluster.URL)
+		j.Expect(t, j.Submit(t, cluster.URL), cluster.URL)
+	})
+}
+
+func TestAKilledWorkerLeavesItsCheckpoint(t *testing.T) {
+	t.Parallel()
+	j, cluster := rig.Shells(t, 1), rig.StartCluster(t, impatient...)
+	id := j.Submit(t, cluster.URL)
+	worker, _ := trapWorker(t, cluster.NATS, []string{checkpoint, result}, "--checkpoint-interval", "100us")
+	worker.Kill()
+	cluster.AddWorker().Await("task resumed from a checkpoint")
+	j.Expect(t, id, cluster.URL)
+}
+
+func TestATerminatedWorkerSpendsNoAttempt(t *testing.T) {
+	rig.EachKind(t, func(t *testing.T, j *rig.Job) {
+		cluster := rig.StartCluster(t, patient...)
+		id := j.Submit(t, cluster.URL)
+		// It has slots to spare, so it is asking for tasks even as it hands them back.
+		worker, link := trapWorker(t, cluster.NATS, []string{loading}, "--threads", "8")
+		worker.Terminate()
+		worker.Await("task handed back")
+		link.release()
+		if state := worker.Wait(); !state.Success() {
+			t.Errorf("after SIGTERM: %v", state)
+		}
+		cluster.AddWorker()
+		j.Expect(t, id, cluster.URL)
+		if retries := retriesOf(t, cluster, id); retries != 0 {
+			t.Errorf("got %d retries", retries)
+		}
+	})
+}
+
+// A task that exhausts memory has its worker killed, every time.
+func TestATaskThatKillsEveryWorkerFailsItsJobAlone(t *testing.T) {
+	t.Parallel()
+	fatal, other, cluster := rig.Shells(t, 1), rig.Search(t, 1), rig.StartCluster(t, "--ack-wait", "1s")
+	id := fatal.Submit(t, cluster.URL)
+	for range 4 {
+		worker, _ := trapWorker(t, cluster.NATS, []string{loading})
+		worker.Kill()
+	}
+	worker, _ := trapWorker(t, cluster.NATS, []string{loading})
+	otherID := other.Submit(t, cluster.URL)
+	worker.Kill()
+	cluster.AddWorker()
+	outcome := rig.Try(t, "jobs", "watch", id, "--server", cluster.URL)
+	if outcome.Status != 1 || !strings.Contains(outcome.Stderr, "runs out of memory") {
+		t.Errorf("got status %d and %q", outcome.Status, outcome.Stderr)
+	}
+	other.Expect(t, otherID, cluster.URL)
+}
