@@ -69,3 +69,37 @@ bench-methods:
 .PHONY: bench-siting
 bench-siting:
 	PITCREW_TEST_FULL=1 $(GO) test ./test/bench/siting -run '^$$' -bench '$(BENCH)' -benchtime 1x -timeout 0
+
+.PHONY: image up down soak bench-cluster test-manifests
+export PITCREW_IMAGE ?= pitcrew
+COMPOSE ?= $(shell docker compose version >/dev/null 2>&1 && echo docker compose || echo docker-compose)
+WORKERS ?= 1
+
+image:
+	mkdir -p dist/image/folders/data dist/image/folders/tmp
+	GOOS=linux $(GO) build -ldflags='-s -w' -o dist/image/pitcrew ./cmd/pitcrew
+	docker build --quiet --file deploy/Dockerfile --tag $(PITCREW_IMAGE) .
+
+up: image $(if $(PITCREW_TOKEN),,.env)
+	$(COMPOSE) up --detach --scale worker=$(WORKERS)
+	@echo 'To send jobs to it: export PITCREW_SERVER=http://127.0.0.1:$(or $(PITCREW_PORT),7420)$(if $(PITCREW_TOKEN),, $$(grep TOKEN .env))'
+
+# The volume, with its jobs and models, is kept.
+down:
+	$(COMPOSE) down
+
+.env:
+	umask 077 && echo "PITCREW_TOKEN=$$(od -An -N24 -tx1 /dev/urandom | tr -d ' \n')" > $@
+
+# Mixed jobs under random kills. The seed picks the jobs and the faults.
+SEED ?= 1
+soak:
+	PITCREW_TEST_FULL=1 $(GO) test ./test/faults -run Soak -v -timeout 1h -args -jobs 200 -seed $(SEED)
+
+# The rate of small tasks, and the memory that a 2 GB upload takes.
+bench-cluster:
+	$(GO) test ./test/bench/cluster -run '^$$' -bench '$(BENCH)' -benchtime 1x
+
+test-full: test-manifests
+test-manifests:
+	$(GO) -C tools/manifests test -count=1 ./...
