@@ -3,12 +3,15 @@ package main
 import (
 	"encoding/json"
 	"os"
+	"path/filepath"
+	"regexp"
 	"strings"
 	"testing"
 
 	"google.golang.org/protobuf/proto"
 
 	"pitcrew/internal/format/jobfile"
+	"pitcrew/internal/testenv"
 )
 
 const gradeModel = "XC;YC;ZC;SG;Rock;Cu (%)\n5;5;5;2;a;1,5\n15;5;5;2;a;-99\n5;15;5;2;a;0,5\n5;5;15;3;b;0\n5;5;15;3;b;0\n"
@@ -76,5 +79,30 @@ shells:
   factors: 0.3:1.3:0.02`))
 	if err != nil || !proto.Equal(written, want) {
 		t.Errorf("got %v, want %v (%v)", written, want, err)
+	}
+}
+
+func TestTheTutorialPrintsWhatItShows(t *testing.T) {
+	root := testenv.Root(t)
+	page, err := os.ReadFile(filepath.Join(root, "docs", "tutorial.md"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Chdir(t.TempDir())
+	if err := os.CopyFS("examples/study", os.DirFS(filepath.Join(root, "examples", "study"))); err != nil {
+		t.Fatal(err)
+	}
+	var last outcome
+	for _, block := range regexp.MustCompile("(?s)```(sh|text)\n(.*?)```").FindAllStringSubmatch(string(page), -1) {
+		for line := range strings.Lines(block[2]) {
+			if command, ok := strings.CutPrefix(line, "pitcrew "); ok {
+				last = pitcrew(t, command)
+			} else if !strings.Contains(last.stdout, line) {
+				t.Errorf("the tutorial shows %q, which is not in\n%s", line, last.stdout)
+			}
+			if last.status != 0 {
+				t.Fatalf("%s: got %+v", line, last)
+			}
+		}
 	}
 }

@@ -34,7 +34,8 @@ func (s *Source) readAnnotations(rows []record) []record {
 // isAnnotation knows Vulcan's three rows, and a row of types or of units.
 func isAnnotation(r record) bool {
 	return strings.HasPrefix(strings.ToLower(r.cells[0]), "variable ") && strings.HasSuffix(r.cells[0], ":") ||
-		allWords(r.cells, isTypeWord) || allWords(r.cells, isUnit)
+		allWords(r.cells, isTypeWord) || allWords(r.cells, isUnit) ||
+		len(r.cells) > 2 && count(r.cells, func(cell string) bool { return cell == "-" || cell == "" }) == len(r.cells)
 }
 
 func allWords(cells []string, is func(string) bool) bool {

@@ -255,20 +255,22 @@ func (b *AttributeBuilder) encode(codes []uint16, numbers []float64) {
 	const golden = 0x9e3779b97f4a7c15 // Fibonacci hashing
 	slots, table := b.slots, b.built.table
 	codes = codes[:len(numbers)]
+	code := uint16(0)
 	for i, number := range numbers {
-		bits := math.Float64bits(number)
-		slot := (bits ^ bits>>32) * golden >> 47
-		code := slots[slot]
-		for table[code] != number && !math.IsNaN(number) {
-			if code == 0 {
-				slots[slot], table = uint16(len(table)), append(table, number)
-			} else {
+		switch {
+		case number == table[code]: // as the row before, which most coordinates and densities are
+		case math.IsNaN(number):
+			code = 0
+		default:
+			bits := math.Float64bits(number)
+			slot := (bits ^ bits>>32) * golden >> 47
+			for code = slots[slot]; code != 0 && table[code] != number; code = slots[slot] {
 				slot = (slot + 1) % uint64(len(slots))
 			}
-			code = slots[slot]
-		}
-		if math.IsNaN(number) {
-			code = 0
+			if code == 0 {
+				code = uint16(len(table))
+				slots[slot], table = code, append(table, number)
+			}
 		}
 		codes[i] = code
 	}
