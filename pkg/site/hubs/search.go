@@ -14,6 +14,8 @@ const (
 	// restartSites is the most sites that one start rebuilds, so that the work it has is enough to
 	// settle them however large the problem.
 	restartSites = 30
+	// proofReach is how many times the usual region a whole problem may be, for a proof to be worth trying.
+	proofReach = 2
 	// Temperatures, as shares of what a deposit typically gains at its best site.
 	hot, cold = 0.1, 0.003
 )
@@ -34,15 +36,13 @@ func (m *Model) Search(ctx context.Context, pool Pool, lane int, seed uint64, it
 	var done int64
 	for start := s.steps; done < iterations && !s.proved && ctx.Err() == nil; done++ {
 		until := start + (done+1)*steps
+		before, sites := m.layoutOf(l.toPlan()), s.neighbourhood(l, s.contested, restartSites)
 		// Half the starts are given up for plain improvement, which is what a young pool needs most.
 		if (int64(lane)+done)%2 == 1 {
-			before, sites := m.layoutOf(l.toPlan()), s.neighbourhood(l, s.contested, restartSites)
 			s.restart(l, sites, steps/4)
-			s.polish(l, sites, until)
-			l.relink(before)
-		} else {
-			s.polish(l, s.contested, until)
 		}
+		s.polish(l, sites, until)
+		l.relink(before)
 	}
 	found := Findings{Plan: l.toPlan(), Bound: math.Inf(1), Reach: s.reach}
 	if s.proved {
@@ -51,8 +51,9 @@ func (m *Model) Search(ctx context.Context, pool Pool, lane int, seed uint64, it
 	return found, done
 }
 
-// Bound is a lane that improves the pool's prices, or finds the first, and with the work of some
-// iterations then tries to prove the best plan optimal. On the way it may find a better one.
+// Bound is a lane that improves the pool's prices, or finds the first, with up to two thirds of the work
+// of some iterations. The rest goes to proving the best plan optimal if that is within reach, and to
+// improving it if not.
 func (m *Model) Bound(ctx context.Context, pool Pool, seed uint64, iterations int64) Findings {
 	s := newLane(ctx, m, seed)
 	l := m.layoutOf(pool.Elite[0])
@@ -65,14 +66,18 @@ func (m *Model) Bound(ctx context.Context, pool Pool, seed uint64, iterations in
 	until := s.steps + iterations*iterationSteps
 	whole := newRegion(l, m.contested)
 	own := whole.gather(prices)
-	bound := m.base + s.price(whole, own, l.total, work, until)
+	bound := m.base + s.price(whole, own, l.total, work, until-iterations*iterationSteps/3)
 	for k, i := range whole.deposits {
 		prices[i] = own[k]
 	}
 	s.steer(prices)
-	proved := s.working(until) && s.solve(l, m.contested, until-s.steps)
-	found := Findings{Plan: l.toPlan(), Bound: bound, Prices: prices}
-	if proved {
+	if s.reach = pool.Reach; float64(len(m.contested)) > proofReach*s.reach {
+		s.polish(l, m.contested, until)
+	} else if s.working(until) {
+		s.proved = s.solve(l, m.contested, until-s.steps)
+	}
+	found := Findings{Plan: l.toPlan(), Bound: bound, Prices: prices, Reach: s.reach}
+	if s.proved {
 		found.Bound = found.Plan.Value
 	}
 	return found
