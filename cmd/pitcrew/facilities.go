@@ -32,7 +32,7 @@ FILE is in OR-Library's format, or in Avella and Boccia's (.plc), or is a folder
 	optionalFlag(flags, &classic.Elite, "elite", "classic: the best plans that lay pheromone (default 15)")
 	optionalFlag(flags, &classic.ExactEvery, "exact-every", "classic: iterations between exact transport solutions (default 5)")
 	limits := searchFlags(flags)
-	flags.Int32Var(&spec.Lanes, "lanes", 0, "colonies in a round: the most threads that the job can use (default 8; classic 2)")
+	flags.Int32Var(&spec.Lanes, "lanes", 0, "colonies in a round: about the most threads that the job keeps busy (default 8; classic 2)")
 	return jobCommand(command, func(_ *cobra.Command, args []string) (*pb.Job, error) {
 		if spec.Search = limits(nil); proto.Size(classic) > 0 {
 			spec.Classic = classic

@@ -26,7 +26,7 @@ DIR holds:
 	optionalFlag(flags, &classic.Alpha, "alpha", "classic: draw from assignments that gain at least 1-alpha of the most (default 1)")
 	optionalFlag(flags, &classic.Beta, "beta", "classic: draw from this many at most, or 0 for any number (default 32)")
 	limits := searchFlags(flags)
-	flags.Int32Var(&spec.Lanes, "lanes", 0, "tasks in a round: the most threads that the job can use (default 8)")
+	flags.Int32Var(&spec.Lanes, "lanes", 0, "long tasks in a round: about the most threads that the job keeps busy (default 8)")
 	return jobCommand(command, func(_ *cobra.Command, args []string) (*pb.Job, error) {
 		if spec.Search = limits(nil); proto.Size(classic) > 0 {
 			spec.Classic = classic

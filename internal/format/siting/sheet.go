@@ -44,14 +44,15 @@ type sheet struct {
 	Places
 	// noun is what a row is, such as "site".
 	noun string
-	// rows finds a place by its name.
-	rows map[string]int
-	err  error
+	// rows finds a place by its name, and alike by its folded name.
+	rows  map[string]int
+	alike map[string][]int
+	err   error
 }
 
 // readSheet reads a table's names, and its coordinates if it has them all or they are needed.
 func readSheet(ctx context.Context, file input.File, noun string, needCoordinates bool) *sheet {
-	s := &sheet{noun: noun, rows: map[string]int{}}
+	s := &sheet{noun: noun, rows: map[string]int{}, alike: map[string][]int{}}
 	if s.Table, s.err = table.Read(ctx, file, table.Options{}); s.err != nil {
 		return s
 	}
@@ -78,6 +79,7 @@ func (s *sheet) readNames() {
 			s.err = row.Errorf("the %s has no id; give it one", s.noun)
 		}
 		s.rows[name], s.Names = at, append(s.Names, name)
+		s.alike[fold(name)] = append(s.alike[fold(name)], at)
 	}
 }
 
@@ -131,18 +133,20 @@ func checkNumber(value float64, signed bool) string {
 	return ""
 }
 
-// find looks a place up by a name that another file uses for it.
-func (s *sheet) find(name string) (int, error) {
-	at, found := s.rows[name]
-	if found {
-		return at, nil
+// find looks a place up by a name that another file uses for it. Case and spacing are ignored unless
+// they tell two places apart.
+func (s *sheet) find(name string) (int, bool) {
+	if at, found := s.rows[name]; found {
+		return at, true
 	}
-	remedy := "add it there, or remove it here"
-	if closest, ok := fault.Closest(name, s.Names); ok && strings.EqualFold(table.Key(name), table.Key(closest)) {
-		remedy = fmt.Sprintf("did you mean %q?", closest)
+	alike := s.alike[fold(name)]
+	if len(alike) != 1 {
+		return 0, false
 	}
-	return 0, fmt.Errorf("%q is not a %s in %s; %s", name, s.noun, s.Name, remedy)
+	return alike[0], true
 }
+
+func fold(name string) string { return strings.ToLower(strings.Join(strings.Fields(name), " ")) }
 
 // gather returns the first error of some sheets, or else all their warnings.
 func gather(sheets ...*sheet) (warnings []string, err error) {

@@ -39,6 +39,7 @@ func TestHubsMatrixIsMatchedByName(t *testing.T) {
 	for name, matrix := range map[string]string{
 		"plain":      matrix,
 		"shuffled":   ",U,S,T\nB,6,4,\nA,3,1,2\n",
+		"side last":  "s,t,u,Deposit\n1,2,3,a\n4,,6,b\n",
 		"transposed": "from,A,B\nS,1,4\nT,2,\nU,3,6\n",
 		"european":   "\ufeffdeposit;S;T;U\r\nA;1,0;2,0;3,0\r\nB;4,0;-;6,0\r\n",
 	} {
@@ -59,6 +60,13 @@ func TestNumbersAsNamesLeaveTheCornerToDecide(t *testing.T) {
 		} else if !reflect.DeepEqual(h.Margin, want) || len(h.Warnings) != 3 {
 			t.Errorf("%q: margins %v and warnings %q; want %v, and one warning for each absent column", matrix, h.Margin, h.Warnings, want)
 		}
+	}
+}
+
+func TestSpareRowsAndColumnsAreWarnedOf(t *testing.T) {
+	h, err := readHubs(deposits, sites, "deposit,S,T,U,Notes\nA,1,2,3,far\nB,4,5,6,\nTotal,5,7,9,\n")
+	if err != nil || len(h.Warnings) != 2 || h.Margin[5] != 34 {
+		t.Errorf("got %+v, %v; want two warnings", h, err)
 	}
 }
 
@@ -87,9 +95,8 @@ func TestHubsMistakes(t *testing.T) {
 		{edit(deposits, "tonnes", "tonns"), sites, matrix, `no column "tonnes"; did you mean "tonns"?`},
 		{edit(deposits, "3,4", ",4"), sites, "", "line 3: x is blank"},
 		{deposits, "id,capital_per_tonne\n", matrix, "sites.csv has no rows"},
-		{deposits, sites, edit(matrix, "B,", "b,"), `transport.csv, line 3: "b" is not a deposit in deposits.csv; did you mean "B"?`},
+		{edit(deposits, "B,", "Bell,"), sites, edit(matrix, "B,", "Bel,"), `transport.csv has no row for deposit "Bell" of deposits.csv; is it "Bel"?`},
 		{deposits, sites, edit(matrix, "B,", "A,"), `line 3: deposit "A" is on line 2 too`},
-		{deposits, sites, edit(matrix, ",U", ",V"), `column 4: "V" is not a site`},
 		{deposits, sites, edit(matrix, ",U", ",S"), `columns 2 and 4 are both site "S"`},
 		{deposits, sites, edit(matrix, "B,4,,6\n", ""), `no row for deposit "B"`},
 		{deposits, sites, "deposit,S,T\nA,1,2\nB,4,5\n", `no column for site "U"`},

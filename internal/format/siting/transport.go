@@ -2,6 +2,7 @@ package siting
 
 import (
 	"context"
+	"fmt"
 	"math"
 	"slices"
 
@@ -41,33 +42,42 @@ func (t Transport) costs(ctx context.Context, places, sites *sheet) (costs []flo
 	if err != nil {
 		return nil, nil, err
 	}
-	m := matrixReader{Table: matrix, down: places, across: sites, downStride: len(sites.Names), acrossStride: 1}
-	if hasSitesDown(matrix, places, sites) {
-		m = matrixReader{Table: matrix, down: sites, across: places, downStride: 1, acrossStride: len(sites.Names)}
+	m := newMatrixReader(matrix, places, sites)
+	if err := m.read(costs); err != nil {
+		return nil, nil, err
 	}
-	return costs, append(warnings, matrix.Warnings...), m.read(costs)
-}
-
-// hasSitesDown goes by the names along the top. Where those fit either way, the corner decides.
-func hasSitesDown(matrix *table.Table, places, sites *sheet) bool {
-	lead := 0
-	for _, name := range matrix.Columns[1:] {
-		if _, found := places.rows[name]; found {
-			lead++
-		}
-		if _, found := sites.rows[name]; found {
-			lead--
-		}
-	}
-	corner := table.Key(matrix.Columns[0])
-	return lead > 0 || lead == 0 && slices.Contains([]string{"site", "sites", "siteid"}, corner)
+	return costs, append(warnings, matrix.Warnings...), nil
 }
 
 // matrixReader reads a table that names one kind of place down its side and the other across its top.
 type matrixReader struct {
 	*table.Table
+	// side is the column of names.
+	side                     int
 	down, across             *sheet
 	downStride, acrossStride int
+}
+
+// newMatrixReader tells from the names along the top which way round a matrix is. Where those fit
+// either way, the heading of the side decides.
+func newMatrixReader(matrix *table.Table, places, sites *sheet) matrixReader {
+	side, lead := 0, 0
+	if _, isSite := sites.find(matrix.Columns[0]); isSite {
+		named, _ := matrix.Find(places.noun, "id")
+		side = max(0, named)
+	}
+	for column, name := range matrix.Columns {
+		if _, found := places.find(name); found && column != side {
+			lead++
+		}
+		if _, found := sites.find(name); found && column != side {
+			lead--
+		}
+	}
+	if lead > 0 || lead == 0 && slices.Contains([]string{"site", "sites", "siteid"}, table.Key(matrix.Columns[side])) {
+		return matrixReader{Table: matrix, side: side, down: sites, across: places, downStride: 1, acrossStride: len(sites.Names)}
+	}
+	return matrixReader{Table: matrix, side: side, down: places, across: sites, downStride: len(sites.Names), acrossStride: 1}
 }
 
 func (m matrixReader) read(costs []float64) error {
@@ -76,47 +86,62 @@ func (m matrixReader) read(costs []float64) error {
 		return err
 	}
 	lines := make([]int, len(m.down.Names))
+	var strangers []string
 	for _, row := range m.Rows {
-		i, err := m.down.find(row.Text(0))
-		if err != nil {
-			return row.Errorf("%v", err)
+		name := row.Text(m.side)
+		i, found := m.down.find(name)
+		if !found {
+			strangers = append(strangers, name)
+			continue
 		}
 		if lines[i] != 0 {
-			return row.Errorf("%s %q is on line %d too; keep one row", m.down.noun, row.Text(0), lines[i])
+			return row.Errorf("%s %q is on line %d too; keep one row", m.down.noun, name, lines[i])
 		}
 		lines[i] = row.Line
 		for j, column := range columns {
 			cost := math.Inf(1)
-			if !row.Blank(column) {
-				if cost, err = number(row, column, m.Columns[column], false); err != nil {
+			if !row.Blank(column - 1) {
+				if cost, err = number(row, column-1, m.Columns[column-1], false); err != nil {
 					return err
 				}
 			}
 			costs[i*m.downStride+j*m.acrossStride] = cost
 		}
 	}
-	return m.lacks("row", m.down, lines)
+	return m.reconcile("row", m.down, lines, strangers)
 }
 
-// columns finds the column of each place across the top.
+// columns finds the column of each place across the top, counted from 1.
 func (m matrixReader) columns() ([]int, error) {
 	columns := make([]int, len(m.across.Names))
-	for column := 1; column < len(m.Columns); column++ {
-		j, err := m.across.find(m.Columns[column])
-		if err != nil {
-			return nil, fault.Inputf("%s, column %d: %v", m.Name, column+1, err)
+	var strangers []string
+	for at, name := range m.Columns {
+		switch j, found := m.across.find(name); {
+		case at == m.side:
+		case !found:
+			strangers = append(strangers, name)
+		case columns[j] != 0:
+			return nil, fault.Inputf("%s: columns %d and %d are both %s %q; keep one", m.Name, columns[j], at+1, m.across.noun, name)
+		default:
+			columns[j] = at + 1
 		}
-		if columns[j] != 0 {
-			return nil, fault.Inputf("%s: columns %d and %d are both %s %q; keep one", m.Name, columns[j]+1, column+1, m.across.noun, m.Columns[column])
-		}
-		columns[j] = column
 	}
-	return columns, m.lacks("column", m.across, columns)
+	return columns, m.reconcile("column", m.across, columns, strangers)
 }
 
-func (m matrixReader) lacks(what string, places *sheet, positions []int) error {
+// reconcile refuses a matrix that lacks a place, whose position is then 0. Names that are no place's
+// only earn a warning, so that a case can be tried without some sites by editing one file.
+func (m matrixReader) reconcile(what string, places *sheet, positions []int, strangers []string) error {
 	if at := slices.Index(positions, 0); at >= 0 {
-		return fault.Inputf("%s has no %s for %s %q; add one, with blank cells for pairs that are forbidden", m.Name, what, places.noun, places.Names[at])
+		remedy := "add one, with blank cells for pairs that are forbidden"
+		if closest, ok := fault.Closest(places.Names[at], strangers); ok {
+			remedy = fmt.Sprintf("is it %q? Make the two agree", closest)
+		}
+		return fault.Inputf("%s has no %s for %s %q of %s; %s", m.Name, what, places.noun, places.Names[at], places.Name, remedy)
+	}
+	if len(strangers) > 0 {
+		m.Warnings = append(m.Warnings, fmt.Sprintf("%s: each %s that is no %s in %s is ignored: %d in all, the first %q",
+			m.Name, what, places.noun, places.Name, len(strangers), strangers[0]))
 	}
 	return nil
 }

@@ -47,7 +47,7 @@ func (method) Deal(ctx context.Context, env job.Env, spec *pb.FacilitiesJob, sto
 		shares = round.Share(lanes, cycles*int64(s.classic(spec).ExactEvery))
 		parts = colony.SplitClassic(len(shares))
 	} else {
-		shares = round.Share(lanes, sitejob.Pace(round))
+		shares = sitejob.Shares(round, lanes, 1)
 		parts = colony.Split(len(shares))
 		encodeColony(stored, colony)
 	}

@@ -119,18 +119,18 @@ func (method) Deal(ctx context.Context, env job.Env, spec *pb.HubsJob, pool *pb.
 		}
 		// An iteration takes time in proportion to the pairs; this many take about 50 ms.
 		batch := int64(max(1, min(100, 200_000/len(s.Margin))))
-		for _, share := range round.Share(int(spec.GetLanes()), batch*sitejob.Pace(round)) {
+		for _, share := range sitejob.Shares(round, int(spec.GetLanes()), batch) {
 			inputs = append(inputs, &pb.HubsLane{Iterations: share})
 		}
 	case round.Number == 0:
 		inputs = append(inputs, &pb.HubsLane{Pool: pool, Iterations: min(pricingIterations, round.Remaining), Bounding: true})
 	default:
-		for _, share := range round.Share(int(spec.GetLanes()), sitejob.Pace(round)) {
+		for _, share := range sitejob.Shares(round, int(spec.GetLanes()), 1) {
 			inputs = append(inputs, &pb.HubsLane{Pool: pool, Iterations: share})
 		}
 		// Prices and proofs gain most while the best plan is still changing. The first lane improves
 		// the best plan, so it is the last that turns to them.
-		inputs[len(inputs)-1].Bounding = round.Number%8 == 0 || round.Number < 8 && round.Number%2 == 1
+		inputs[min(len(inputs), int(spec.GetLanes()))-1].Bounding = round.Number%8 == 0 || round.Number < 8 && round.Number%2 == 1
 	}
 	tasks := make([]job.Task[*pb.HubsLane], len(inputs))
 	for at, lane := range inputs {

@@ -43,7 +43,7 @@ type FacilitiesJob struct {
 	// The parameters of the classic method.
 	Classic *AntColony `protobuf:"bytes,9,opt,name=classic,proto3" json:"classic,omitempty"`
 	Search  *Search    `protobuf:"bytes,10,opt,name=search,proto3" json:"search,omitempty"`
-	// Colonies in a round, which is the most threads that the job can use. The default is 8, or 2 for classic.
+	// Colonies in a round, about the most threads that the job can keep busy. The default is 8, or 2 for classic.
 	Lanes         int32 `protobuf:"varint,11,opt,name=lanes,proto3" json:"lanes,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache

@@ -39,7 +39,7 @@ type HubsJob struct {
 	// The parameters of the classic method.
 	Classic *Grasp  `protobuf:"bytes,7,opt,name=classic,proto3" json:"classic,omitempty"`
 	Search  *Search `protobuf:"bytes,8,opt,name=search,proto3" json:"search,omitempty"`
-	// Tasks in a round, which is the most threads that the job can use. The default is 8.
+	// Long tasks in a round: about the most threads that the job can keep busy. The default is 8.
 	Lanes         int32 `protobuf:"varint,9,opt,name=lanes,proto3" json:"lanes,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache

@@ -168,17 +168,35 @@ func scatterZones(b *testing.B, seed uint64) (dir string) {
 	return dir
 }
 
+// scatterFacilities writes 400 customers, and 400 sites so alike that a proof is hard.
+func scatterFacilities(b *testing.B) (dir string) {
+	b.Helper()
+	random := rand.New(rand.NewPCG(1, 1))
+	sites, customers := []byte("id,x,y,capacity,fixed_cost\n"), []byte("id,x,y,demand\n")
+	for n := 1; n <= 400; n++ {
+		sites = fmt.Appendf(sites, "S%d,%d,%d,%d,%d\n", n, random.IntN(1000), random.IntN(1000), 150+random.IntN(30), 400+random.IntN(40))
+		customers = fmt.Appendf(customers, "C%d,%d,%d,%d\n", n, random.IntN(1000), random.IntN(1000), 5+random.IntN(30))
+	}
+	dir = b.TempDir()
+	rig.Check(b, os.WriteFile(filepath.Join(dir, "sites.csv"), sites, 0o666))
+	rig.Check(b, os.WriteFile(filepath.Join(dir, "customers.csv"), customers, 0o666))
+	return dir
+}
+
 // BenchmarkScaling compares the iterations that two workers do in a fixed time with those of one. It
 // uses cases that the search does not prove in that time.
 func BenchmarkScaling(b *testing.B) {
-	for _, command := range [][]string{hubs(b, "n300"), facilities(b, "i500_1")[0].command} {
+	for _, command := range [][]string{hubs(b, "n300"), {"facilities", scatterFacilities(b), "--rate", "0.01"}} {
 		b.Run(command[0], func(b *testing.B) {
 			measured := figures{}
 			for seed := 1; seed <= seeds; seed++ {
 				var done [3]float64
 				for _, workers := range []int{1, 2} {
 					withWorkers(b, workers, func(url string) {
-						done[workers] = rig.JSON[answer](b, seeded(command, seed, "--time", "5s", "--server", url, "--write", "none")...).Iterations
+						got := rig.JSON[answer](b, seeded(command, seed, "--time", "8s", "--server", url, "--write", "none")...)
+						if done[workers] = got.Iterations; got.Optimal {
+							b.Fatal("the case was proved before its time; use a harder one")
+						}
 					})
 				}
 				measured.add("iterations-of-one", done[1])
