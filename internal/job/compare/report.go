@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
 
 	"pitcrew/internal/format/table"
 	"pitcrew/internal/job"
@@ -72,10 +73,7 @@ func (comparison) Report(_ context.Context, _ job.Env, spec *pb.CompareJob, stat
 		return nil, job.ErrNothingYet
 	}
 	s := summary{Optimum: optimal.GetPits()[0].GetValue(), Warnings: append([]string{}, optimal.GetWarnings()...)}
-	r := &report.Report{
-		Title: "Pit methods on " + spec.GetModel().GetFile(), Warnings: s.Warnings,
-		Notes: []string{"Every pit that is not proven was checked against the slopes."},
-	}
+	r := &report.Report{Title: "Pit methods on " + spec.GetModel().GetFile(), Warnings: s.Warnings}
 	var rows pitreport.Rows
 	for i, entry := range state.GetEntries() {
 		row := rowOf(spec.GetMethods()[i], entry, s.Optimum)
@@ -86,6 +84,9 @@ func (comparison) Report(_ context.Context, _ job.Env, spec *pb.CompareJob, stat
 		for _, note := range entry.GetState().GetNotes() {
 			r.Notes = append(r.Notes, row.Method+": "+note)
 		}
+	}
+	if slices.ContainsFunc(s.Methods, func(r row) bool { return r.Status == notProven }) {
+		r.Notes = append(r.Notes, "Every pit that is not proven was checked against the slopes.")
 	}
 	if spec.GetSearch().GetTime() != nil {
 		r.Notes = append(r.Notes, "Searches that stop on time may differ in another run; --iterations gives a repeatable answer.")
