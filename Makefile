@@ -54,14 +54,14 @@ bin/protoc-gen-go:
 bin/protoc-gen-connect-go:
 	$(GO) build -o $@ connectrpc.com/connect/cmd/protoc-gen-connect-go
 
-# Each method of pit against its target, in about three minutes. It needs the reference data.
-.PHONY: bench-methods
 # make bench PEER=/path/to/mineflow times MineFlow too. BENCH picks benchmarks by a pattern.
 BENCH ?= .
 RUNS ?= 3
 bench:
 	PITCREW_TEST_FULL=1 PITCREW_BENCH_PEER=$(abspath $(PEER)) $(GO) test ./test/bench/speed -run '^$$' -bench '$(BENCH)' -benchtime $(RUNS)x -timeout 0
 
+# Each method of pit against its target, in about three minutes. It needs the reference data.
+.PHONY: bench-methods
 bench-methods:
 	PITCREW_TEST_FULL=1 $(GO) test ./test/bench/methods -run '^$$' -bench . -benchtime 1x
 
