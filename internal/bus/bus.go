@@ -23,6 +23,8 @@ import (
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
 	"go.uber.org/zap"
+
+	"pitcrew/internal/fault"
 )
 
 // Format is the version of all that the bus stores and sends. It is in every stored message and in
@@ -63,23 +65,28 @@ type Storage struct {
 // Provision creates the streams and the lanes' consumers, or brings them up to date. The coordinator
 // does this, so that the queue can be measured while there are no workers.
 func (b *Bus) Provision(ctx context.Context, storage Storage) error {
-	configs := []jetstream.StreamConfig{
-		{Name: b.tasks.name, Subjects: []string{"pitcrew.*.task.>"}, Retention: jetstream.WorkQueuePolicy},
-		b.jobs.config(), b.work.config(), b.parts.config(),
+	clustered, err := b.inspect(ctx)
+	if err != nil {
+		return err
 	}
-	for _, config := range configs {
+	if storage.Replicas == 0 && clustered {
+		storage.Replicas = 3
+	}
+	tasks := jetstream.StreamConfig{Name: b.tasks.name, Subjects: []string{"pitcrew.*.task.>"}, Retention: jetstream.WorkQueuePolicy}
+	work := b.work.config()
+	if !clustered && !storage.Memory {
+		// Whatever a crash takes from these two is done again from the job records. Waiting for the
+		// disk three times for each task would hold a lone server to some 400 tasks a second.
+		tasks.PersistMode, work.PersistMode = jetstream.AsyncPersistMode, jetstream.AsyncPersistMode
+	}
+	for _, config := range []jetstream.StreamConfig{tasks, work, b.jobs.config(), b.parts.config()} {
 		// The default would make room by dropping the oldest entries, without a word.
 		config.Discard = jetstream.DiscardNew
+		config.Replicas = max(1, storage.Replicas)
 		if storage.Memory {
 			config.Storage = jetstream.MemoryStorage
 		}
 		err := b.retry(ctx, "create stream "+config.Name, func(ctx context.Context) error {
-			if config.Replicas = storage.Replicas; config.Replicas == 0 {
-				if !b.conn.IsConnected() {
-					return ErrAway
-				}
-				config.Replicas = b.usualReplicas()
-			}
 			_, err := b.js.CreateOrUpdateStream(ctx, config)
 			return err
 		})
@@ -90,9 +97,22 @@ func (b *Bus) Provision(ctx context.Context, storage Storage) error {
 	return errors.Join(b.provisionLane(ctx, Normal, storage), b.provisionLane(ctx, Express, storage))
 }
 
-func (b *Bus) usualReplicas() int {
-	if b.conn.ConnectedClusterName() == "" {
-		return 1
+// inspect waits for a server, and refuses one so old that it would misread the fence or the streams.
+func (b *Bus) inspect(ctx context.Context) (clustered bool, err error) {
+	var version string
+	err = b.retry(ctx, "connect", func(context.Context) error {
+		clustered, version = b.conn.ConnectedClusterName() != "", b.conn.ConnectedServerVersion()
+		if version == "" {
+			return ErrAway
+		}
+		return nil
+	})
+	if err != nil {
+		return false, err
 	}
-	return 3
+	var major, minor int
+	if _, err := fmt.Sscanf(version, "%d.%d", &major, &minor); err == nil && major == 2 && minor < 12 {
+		return false, fault.Inputf("the NATS server is version %s; upgrade it to 2.12 or later", version)
+	}
+	return clustered, nil
 }

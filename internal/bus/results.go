@@ -71,13 +71,24 @@ type Results struct {
 	bus   *Bus
 	jobID string
 	read  uint64
+	// reconnected closes when read can no longer be trusted: a broker that lost its last writes in a
+	// crash uses their sequence numbers again.
+	reconnected <-chan struct{}
 }
 
 // Results starts from the oldest result not yet cleared.
-func (b *Bus) Results(jobID string) *Results { return &Results{bus: b, jobID: jobID} }
+func (b *Bus) Results(jobID string) *Results {
+	return &Results{bus: b, jobID: jobID, reconnected: b.nextReconnection()}
+}
 
-// Next returns the next result, or nil if there is none yet.
+// Next returns the next result, or nil if there is none yet. After the broker has been away it starts
+// again from the oldest.
 func (r *Results) Next(ctx context.Context) (*pb.TaskResult, error) {
+	select {
+	case <-r.reconnected:
+		r.read, r.reconnected = 0, r.bus.nextReconnection()
+	default:
+	}
 	for {
 		stored, err := r.bus.work.next(ctx, r.jobID+".result.*", r.read)
 		if errors.Is(err, ErrNotFound) {

@@ -31,16 +31,38 @@ type storm struct {
 	broker       *rig.Broker
 	coordinators [2]*rig.Coordinator
 	workers      [3]*rig.Process
-	faults       map[string]int
+	api          *client.Client
+
+	faults             map[string]int
+	tasksDone, retries int64
 }
 
 func (s *storm) startWorker() *rig.Process {
 	return rig.StartWorker(s.t, s.broker.URL, "--threads", fmt.Sprint(1+s.random.IntN(2)), "--checkpoint-interval", "20ms")
 }
 
-// strike lets the cluster work for a moment, and then harms it.
+// lull lets a few tasks be done, and returns every job's status. It counts tasks, not time, so that a
+// slow machine does not have a task killed more often than it may be.
+func (s *storm) lull() (statuses []*pb.JobStatus) {
+	until := s.tasksDone + 1 + s.random.Int64N(24)
+	rig.Until(s.t, "tasks to be done", func() bool {
+		var err error
+		statuses, err = s.api.Jobs(rig.Context(s.t))
+		rig.Check(s.t, err)
+		s.tasksDone, s.retries = 0, 0
+		for _, status := range statuses {
+			s.tasksDone, s.retries = s.tasksDone+status.GetTasksDone(), s.retries+status.GetRetries()
+		}
+		return s.tasksDone >= until || allEnded(statuses)
+	})
+	return statuses
+}
+
+func allEnded(statuses []*pb.JobStatus) bool {
+	return !slices.ContainsFunc(statuses, func(status *pb.JobStatus) bool { return !job.Ended(status) })
+}
+
 func (s *storm) strike() {
-	time.Sleep(time.Duration(s.random.Int64N(int64(1500 * time.Millisecond))))
 	worker, coordinator := &s.workers[s.random.IntN(len(s.workers))], s.coordinators[s.random.IntN(len(s.coordinators))]
 	stall := func(p *rig.Process) {
 		p.Pause()
@@ -85,33 +107,32 @@ func mixedJobs(t *testing.T, seed uint64, sets int) (jobs []*rig.Job) {
 func TestSoak(t *testing.T) {
 	testenv.Full(t)
 	t.Parallel()
-	const batch = 3
 	choices := mixedJobs(t, *soakSeed, 1+*soakJobs/50)
 	s := &storm{t: t, random: rand.New(rand.NewPCG(*soakSeed, 0)), broker: rig.StartBroker(t, "", ""), faults: map[string]int{}}
 	for i := range s.coordinators {
 		s.coordinators[i] = rig.StartCoordinator(t, s.broker.URL, "--ack-wait", ackWait.String(), "--lease", ackWait.String())
 	}
+	s.api = client.New(s.coordinators[0].URL, client.Options{})
+
+	submitted := map[string]*rig.Job{}
+	submit := func() {
+		i := len(submitted)
+		j := choices[i%len(choices)]
+		submitted[j.Submit(t, s.coordinators[i%2].URL, "--priority", fmt.Sprint(i%3))] = j
+	}
+	// Most jobs are in before the workers start, so that every fault falls on a busy cluster.
+	for len(submitted) < *soakJobs*3/4 {
+		submit()
+	}
 	for i := range s.workers {
 		s.workers[i] = s.startWorker()
 	}
-
-	submitted := map[string]*rig.Job{}
-	for i := range *soakJobs {
-		j := choices[i%len(choices)]
-		submitted[j.Submit(t, s.coordinators[i%2].URL, "--priority", fmt.Sprint(s.random.IntN(3)))] = j
-		if i%batch == 0 {
-			s.strike()
+	statuses := s.lull()
+	for ; len(submitted) < *soakJobs || !allEnded(statuses); statuses = s.lull() {
+		if s.strike(); len(submitted) < *soakJobs {
+			submit()
 		}
 	}
-	api := client.New(s.coordinators[0].URL, client.Options{})
-	var statuses []*pb.JobStatus
-	rig.Until(t, "the jobs to end", func() bool {
-		s.strike()
-		var err error
-		statuses, err = api.Jobs(rig.Context(t))
-		rig.Check(t, err)
-		return !slices.ContainsFunc(statuses, func(status *pb.JobStatus) bool { return !job.Ended(status) })
-	})
 
 	if len(statuses) != *soakJobs {
 		t.Errorf("%d jobs were submitted, and the cluster has %d", *soakJobs, len(statuses))
@@ -119,9 +140,5 @@ func TestSoak(t *testing.T) {
 	for id, j := range submitted {
 		j.Expect(t, id, s.coordinators[0].URL)
 	}
-	var tasks, retries int64
-	for _, status := range statuses {
-		tasks, retries = tasks+status.GetTasksDone(), retries+status.GetRetries()
-	}
-	t.Logf("%d jobs, %d tasks, %d retries; faults: %s", len(statuses), tasks, retries, strings.TrimPrefix(fmt.Sprint(s.faults), "map"))
+	t.Logf("%d jobs, %d tasks, %d retries; faults: %s", len(statuses), s.tasksDone, s.retries, strings.TrimPrefix(fmt.Sprint(s.faults), "map"))
 }

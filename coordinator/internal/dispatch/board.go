@@ -36,6 +36,8 @@ type share struct {
 	waiting []*pb.PlannedTask
 	queued  map[int64]*ticket
 	used    time.Duration
+	// lost holds the tasks in line that the queue has lost, and which may have left a checkpoint.
+	lost map[int64]bool
 }
 
 // ticket is a task in the queue, or in a worker's hands.
@@ -77,7 +79,9 @@ func (b *Board) Fleet() Fleet {
 
 // Open gives a job a place. The caller must not change the record afterwards.
 func (b *Board) Open(record *pb.JobRecord) {
-	b.update(func() { b.jobs[record.GetStatus().GetId()] = &share{record: record, queued: map[int64]*ticket{}} })
+	b.update(func() {
+		b.jobs[record.GetStatus().GetId()] = &share{record: record, queued: map[int64]*ticket{}, lost: map[int64]bool{}}
+	})
 }
 
 // Close removes a job.
@@ -145,6 +149,7 @@ func (b *Board) Reconcile(queued map[bus.TaskRef]bus.Lane) (lost int) {
 				case t.missed:
 					delete(job.queued, id)
 					job.waiting = slices.Insert(job.waiting, 0, t.task)
+					job.lost[id] = true
 					lost++
 				default:
 					t.missed = true
@@ -243,5 +248,7 @@ func (s *share) send(lane bus.Lane, now time.Time) *pb.Task {
 	task := s.waiting[0]
 	s.waiting[0], s.waiting = nil, s.waiting[1:]
 	s.queued[task.GetId()] = &ticket{task: task, lane: lane, sent: now}
-	return &pb.Task{JobId: s.record.GetStatus().GetId(), Job: s.record.GetJob(), Files: s.record.GetFiles(), Planned: task}
+	resumed := s.lost[task.GetId()]
+	delete(s.lost, task.GetId())
+	return &pb.Task{JobId: s.record.GetStatus().GetId(), Job: s.record.GetJob(), Files: s.record.GetFiles(), Planned: task, Resumed: resumed}
 }
