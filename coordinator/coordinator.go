@@ -19,6 +19,7 @@ import (
 	"google.golang.org/protobuf/types/known/durationpb"
 
 	"pitcrew/coordinator/internal/api"
+	"pitcrew/coordinator/internal/outputs"
 	"pitcrew/internal/bus"
 	"pitcrew/internal/job"
 	pb "pitcrew/proto/pitcrew/v1"
@@ -52,6 +53,8 @@ type Limits struct {
 	Upload int64
 	// Store is the stored bytes at which new jobs and uploads are refused.
 	Store int64
+	// OutputMemory is the most bytes that a model may need for its files to be made here.
+	OutputMemory int64
 	// Jobs is the most jobs that may be queued or running.
 	Jobs int
 	// Retention is how long a job is kept after it ends.
@@ -132,7 +135,8 @@ func (c *Coordinator) serveTerm(ctx context.Context) error {
 	}
 	l, err := lead(ctx, c.config, lease, c.metrics)
 	if err == nil {
-		c.assume(role{api.Handler(api.Backend{Jobs: l, Uploads: l, View: l.view, Bus: l.Bus, Term: l.term}), l})
+		maker := outputs.NewMaker(l, l.Kinds, l.Limits.OutputMemory)
+		c.assume(role{api.Handler(api.Backend{Jobs: l, Uploads: l, Outputs: maker, View: l.view, Bus: l.Bus, Term: l.term}), l})
 		c.config.Log.Info("leading")
 		<-l.term.Done()
 		c.assume(role{})

@@ -29,11 +29,14 @@ func newJobID() string {
 	return idAlphabet.EncodeToString(random[:])[:12]
 }
 
-func (l *leader) filesOf(record *pb.JobRecord) job.Files {
+func (l *leader) filesOf(record *pb.JobRecord) job.Files { return l.InputFiles(record.GetFiles()) }
+
+// InputFiles opens the files that were uploaded with a job.
+func (l *leader) InputFiles(uploaded []*pb.File) job.Files {
 	if l.Files != nil {
 		return l.Files
 	}
-	return part.Files{Uploaded: record.GetFiles(), Fetch: l.Bus.Part}
+	return part.Files{Uploaded: uploaded, Fetch: l.Bus.Part}
 }
 
 // takeUp shows a stored job, and runs it unless it has ended.

@@ -205,6 +205,7 @@ func (r *run) follow(call func() (job.Step[proto.Message], error)) (done bool, e
 			return false, jobError{err}
 		}
 		r.lastTaskID++
+		r.record.Status.TaskMemory = max(r.record.GetStatus().GetTaskMemory(), task.Memory)
 		planned := &pb.PlannedTask{Id: r.lastTaskID, Label: task.Label, Memory: task.Memory, Input: input}
 		r.outstanding[planned.GetId()], r.released = planned, append(r.released, planned)
 	}

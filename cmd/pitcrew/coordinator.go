@@ -19,7 +19,7 @@ func coordinatorCommand() *cobra.Command {
 		Short:   "Accept jobs, hand their tasks to workers and merge the results",
 		Example: "  pitcrew coordinator --data pitcrew-data",
 	}, func(flags *pflag.FlagSet) {
-		flags.StringVar(&settings.Listen, "listen", daemon.APIAddress, "the `address` of the API")
+		flags.StringVar(&settings.Listen, "listen", daemon.APIAddress, "the `address` of the API and the console")
 		flags.StringVar(&settings.Data, "data", "pitcrew-data", "the `folder` where the embedded broker keeps jobs and models")
 		flags.StringVar(&settings.NATSListen, "nats-listen", daemon.BrokerAddress, "the `address` of the embedded broker, for workers")
 		flags.StringVar(&settings.NATS, "nats", "", "the `URL` of a NATS cluster to use in place of the embedded broker")
@@ -33,6 +33,7 @@ func coordinatorCommand() *cobra.Command {
 		limits.Upload = 16 << 30
 		flags.Var((*byteSize)(&limits.Upload), "max-upload", "the most that one job's files may take")
 		flags.Var((*byteSize)(&limits.Store), "max-store", "refuse new jobs and uploads once this much is stored (default: once the disk is nearly full)")
+		flags.Var((*byteSize)(&limits.OutputMemory), "max-output-memory", "the most memory for making a file that is downloaded (default: half of what there is)")
 		flags.IntVar(&limits.Jobs, "max-jobs", 1000, "the most jobs that may be queued or running")
 		flags.IntVar(&settings.MaxRate, "max-rate", 1000, "the most API requests in a second")
 		flags.DurationVar(&limits.Retention, "retention", 30*24*time.Hour, "how long a job is kept after it ends; 0 for ever")

@@ -15,6 +15,7 @@ import (
 	"pitcrew/internal/bus"
 	"pitcrew/internal/fault"
 	"pitcrew/internal/job"
+	"pitcrew/internal/machine"
 	"pitcrew/proto/pitcrew/v1/pitcrewv1connect"
 )
 
@@ -73,6 +74,7 @@ func (c Coordinator) Run(ctx context.Context, kinds job.Catalog, log *zap.Logger
 	}
 	defer connection.Close()
 
+	c.Limits.OutputMemory = cmp.Or(c.Limits.OutputMemory, machine.UsableMemory()/2)
 	metrics := newRegistry()
 	running := coordinator.Start(coordinator.Config{
 		Bus: connection, Storage: bus.Storage{Replicas: c.Replicas, AckWait: c.AckWait},
@@ -83,6 +85,7 @@ func (c Coordinator) Run(ctx context.Context, kinds job.Catalog, log *zap.Logger
 	})
 	port.monitor(running.Ready, metrics)
 	port.mux.Handle(apiPath, keys.token.Require(access.Throttle(c.MaxRate, running)))
+	port.mux.Handle("/", running.Pages())
 	log.Info("coordinator listening", zap.String("url", port.url("")), zap.String("coordinator", name))
 	return port.serveWhile(ctx, func(ctx context.Context) error {
 		defer running.Close()

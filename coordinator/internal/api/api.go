@@ -8,6 +8,7 @@ import (
 
 	"connectrpc.com/connect"
 
+	"pitcrew/coordinator/internal/outputs"
 	"pitcrew/coordinator/internal/view"
 	"pitcrew/internal/bus"
 	"pitcrew/internal/fault"
@@ -52,22 +53,28 @@ type Uploads interface {
 type Backend struct {
 	Jobs    Jobs
 	Uploads Uploads
+	Outputs *outputs.Maker
 	View    *view.View
 	Bus     *bus.Bus
 	// Term ends when the backend stops. Calls then fail as unavailable, for the caller to repeat.
 	Term context.Context
 }
 
-type service struct{ Backend }
+type service struct {
+	Backend
+	links outputs.Links
+}
 
-// Handler serves the API.
+// Handler serves the API, and the downloads that it gives links to.
 func Handler(backend Backend) http.Handler {
-	_, handler := pitcrewv1connect.NewCoordinatorServiceHandler(service{backend},
+	s, mux := service{backend, outputs.NewLinks()}, http.NewServeMux()
+	mux.HandleFunc("GET "+outputs.Path+"{id}/{name}", s.download)
+	mux.Handle(pitcrewv1connect.NewCoordinatorServiceHandler(s,
 		connect.WithReadMaxBytes(maxRequestSize),
 		// Only parts are large, and they are compressed already.
 		connect.WithCompression("gzip", nil, nil),
-		connect.WithInterceptors(connect.UnaryInterceptorFunc(backend.intercept)))
-	return handler
+		connect.WithInterceptors(connect.UnaryInterceptorFunc(backend.intercept))))
+	return mux
 }
 
 func (b Backend) intercept(next connect.UnaryFunc) connect.UnaryFunc {

@@ -6,6 +6,8 @@ import (
 
 	"connectrpc.com/connect"
 
+	"pitcrew/internal/fault"
+	"pitcrew/internal/format/jobfile"
 	"pitcrew/internal/job"
 	pb "pitcrew/proto/pitcrew/v1"
 )
@@ -24,6 +26,15 @@ func (s service) find(id string) (*pb.JobStatus, error) {
 }
 
 func (s service) SubmitJob(ctx context.Context, request *pb.SubmitJobRequest) (*pb.SubmitJobResponse, error) {
+	if text := request.GetJobFile(); text != "" {
+		if request.GetJob() != nil {
+			return nil, fault.Inputf("the call has both job and job_file; give one")
+		}
+		var err error
+		if request.Job, err = jobfile.ParseUploaded(text, request.GetFiles()); err != nil {
+			return nil, err
+		}
+	}
 	status, err := s.Jobs.Submit(ctx, request)
 	return &pb.SubmitJobResponse{Status: status}, err
 }

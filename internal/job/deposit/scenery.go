@@ -45,7 +45,10 @@ func (d *Deposit) gradeTonnage(pit blockmodel.Pit, grades *blockmodel.Attribute)
 				if d.Terms.OreShare != nil {
 					tonnes *= d.Terms.OreShare.At(parcel)
 				}
-				if grade > 0 && tonnes > 0 {
+				if !(grade > 0) { // a missing grade is barren
+					grade = 0
+				}
+				if tonnes > 0 {
 					bin := &bins[math.Float64bits(grade)>>binShift]
 					bin.tonnes, bin.metal = bin.tonnes+tonnes, bin.metal+float64(tonnes*grade)
 				}
@@ -56,11 +59,11 @@ func (d *Deposit) gradeTonnage(pit blockmodel.Pit, grades *blockmodel.Attribute)
 }
 
 // curve leaves out the richest cut-offs, where a few outliers would stretch it, and all but zero of
-// those too low to tell apart.
+// those too low to tell apart. It is empty if there is no metal.
 func (bins *gradeBins) curve() *pb.GradeTonnage {
 	const leastShare, mostPoints = 0.002, 6 * 16
 	var total, tonnes, metal float64
-	for i := range bins {
+	for i := 1; i < len(bins); i++ {
 		total += bins[i].tonnes
 	}
 	curve := &pb.GradeTonnage{}

@@ -18,7 +18,7 @@ func (s summary) headline(survey *pb.PitSurvey) []report.Fact {
 		return []report.Fact{{Name: "Final pit", Value: "none is worth mining"}}
 	}
 	final := s.Shells[s.FinalPit-1]
-	facts := []report.Fact{{Name: "Final pit", Value: fmt.Sprintf("Shell %d, factor %g", final.Shell, final.Factor)}}
+	facts := []report.Fact{{Name: "Final pit", Value: fmt.Sprint("Shell ", final.Shell)}}
 	if final.schedules != nil {
 		facts = append(facts, report.Fact{Name: "NPV, specified", Value: report.Number(final.Specified, 0)}, report.Fact{Name: "Life", Value: report.Number(final.Life, 1) + " years"})
 	}

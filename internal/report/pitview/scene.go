@@ -194,7 +194,7 @@ func (v *view) legend(c *svg.Canvas, from, to, y float64) float64 {
 	every := int(math.Ceil(32 / pitch))
 	for i, pit := range v.Pits {
 		x := from + pitch*float64(i)
-		c.Printf(`<rect x="%.2f" y="%.0f" width="%.2f" height="10" fill="%s" shape-rendering="crispEdges"/>`, x, y, pitch, svg.Hex(v.colour(i)))
+		c.Printf(`<rect x="%.2f" y="%.0f" width="%.2f" height="10" fill="%s" shape-rendering="crispEdges"/>`, x, y, pitch+0.5, svg.Hex(v.colour(i)))
 		if i%every == 0 {
 			c.Label(x+pitch/2, y+19, svg.Middle, pit.Name)
 		}

@@ -61,7 +61,7 @@ func (v *view) section(w io.Writer, line cut) error {
 	letter(&c, x.From+4, top-5, line.letter)
 	letter(&c, x.To-4, top-5, line.letter+"′")
 	bottom := z.From + frameBelow
-	return c.Write(w, "Section through the pits", report.FullWidth, bottom+v.legend(&c, start, report.FullWidth-right, bottom))
+	return c.Write(w, "Section through the pits", report.FullWidth, bottom+v.legend(&c, start, max(x.To, start+report.HalfWidth), bottom))
 }
 
 // profile is the path of a pit's floor along the cut, in cells from the top left.

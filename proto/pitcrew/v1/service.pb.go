@@ -10,6 +10,7 @@ import (
 	protoreflect "google.golang.org/protobuf/reflect/protoreflect"
 	protoimpl "google.golang.org/protobuf/runtime/protoimpl"
 	anypb "google.golang.org/protobuf/types/known/anypb"
+	structpb "google.golang.org/protobuf/types/known/structpb"
 	reflect "reflect"
 	sync "sync"
 	unsafe "unsafe"
@@ -345,7 +346,10 @@ type SubmitJobRequest struct {
 	// One for each file that the job names.
 	Files []*File `protobuf:"bytes,2,rep,name=files,proto3" json:"files,omitempty"`
 	// Submitting the same job again under the same key returns the first, and starts nothing.
-	Key           string `protobuf:"bytes,3,opt,name=key,proto3" json:"key,omitempty"`
+	Key string `protobuf:"bytes,3,opt,name=key,proto3" json:"key,omitempty"`
+	// The text of a job file, in place of job. A path in it that is not the name of one of the files
+	// stands for its last part.
+	JobFile       string `protobuf:"bytes,4,opt,name=job_file,json=jobFile,proto3" json:"job_file,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -397,6 +401,13 @@ func (x *SubmitJobRequest) GetFiles() []*File {
 func (x *SubmitJobRequest) GetKey() string {
 	if x != nil {
 		return x.Key
+	}
+	return ""
+}
+
+func (x *SubmitJobRequest) GetJobFile() string {
+	if x != nil {
+		return x.JobFile
 	}
 	return ""
 }
@@ -1028,6 +1039,174 @@ func (x *Result) GetState() *anypb.Any {
 	return nil
 }
 
+type GetReportRequest struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Id            string                 `protobuf:"bytes,1,opt,name=id,proto3" json:"id,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *GetReportRequest) Reset() {
+	*x = GetReportRequest{}
+	mi := &file_pitcrew_v1_service_proto_msgTypes[21]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *GetReportRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*GetReportRequest) ProtoMessage() {}
+
+func (x *GetReportRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_pitcrew_v1_service_proto_msgTypes[21]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use GetReportRequest.ProtoReflect.Descriptor instead.
+func (*GetReportRequest) Descriptor() ([]byte, []int) {
+	return file_pitcrew_v1_service_proto_rawDescGZIP(), []int{21}
+}
+
+func (x *GetReportRequest) GetId() string {
+	if x != nil {
+		return x.Id
+	}
+	return ""
+}
+
+type GetReportResponse struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The object that the job's command prints with --json, and the text that it prints without.
+	Summary       *structpb.Value `protobuf:"bytes,1,opt,name=summary,proto3" json:"summary,omitempty"`
+	Text          string          `protobuf:"bytes,2,opt,name=text,proto3" json:"text,omitempty"`
+	Warnings      []string        `protobuf:"bytes,3,rep,name=warnings,proto3" json:"warnings,omitempty"`
+	Outputs       []*Output       `protobuf:"bytes,4,rep,name=outputs,proto3" json:"outputs,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *GetReportResponse) Reset() {
+	*x = GetReportResponse{}
+	mi := &file_pitcrew_v1_service_proto_msgTypes[22]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *GetReportResponse) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*GetReportResponse) ProtoMessage() {}
+
+func (x *GetReportResponse) ProtoReflect() protoreflect.Message {
+	mi := &file_pitcrew_v1_service_proto_msgTypes[22]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use GetReportResponse.ProtoReflect.Descriptor instead.
+func (*GetReportResponse) Descriptor() ([]byte, []int) {
+	return file_pitcrew_v1_service_proto_rawDescGZIP(), []int{22}
+}
+
+func (x *GetReportResponse) GetSummary() *structpb.Value {
+	if x != nil {
+		return x.Summary
+	}
+	return nil
+}
+
+func (x *GetReportResponse) GetText() string {
+	if x != nil {
+		return x.Text
+	}
+	return ""
+}
+
+func (x *GetReportResponse) GetWarnings() []string {
+	if x != nil {
+		return x.Warnings
+	}
+	return nil
+}
+
+func (x *GetReportResponse) GetOutputs() []*Output {
+	if x != nil {
+		return x.Outputs
+	}
+	return nil
+}
+
+// Output is a file that the coordinator makes when it is asked for.
+type Output struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	Name  string                 `protobuf:"bytes,1,opt,name=name,proto3" json:"name,omitempty"`
+	// Follows the coordinator's URL in a GET, which needs no token. It works for 15 minutes, or until
+	// another coordinator takes the lead.
+	Path          string `protobuf:"bytes,2,opt,name=path,proto3" json:"path,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Output) Reset() {
+	*x = Output{}
+	mi := &file_pitcrew_v1_service_proto_msgTypes[23]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Output) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Output) ProtoMessage() {}
+
+func (x *Output) ProtoReflect() protoreflect.Message {
+	mi := &file_pitcrew_v1_service_proto_msgTypes[23]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Output.ProtoReflect.Descriptor instead.
+func (*Output) Descriptor() ([]byte, []int) {
+	return file_pitcrew_v1_service_proto_rawDescGZIP(), []int{23}
+}
+
+func (x *Output) GetName() string {
+	if x != nil {
+		return x.Name
+	}
+	return ""
+}
+
+func (x *Output) GetPath() string {
+	if x != nil {
+		return x.Path
+	}
+	return ""
+}
+
 type ListWorkersRequest struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	unknownFields protoimpl.UnknownFields
@@ -1036,7 +1215,7 @@ type ListWorkersRequest struct {
 
 func (x *ListWorkersRequest) Reset() {
 	*x = ListWorkersRequest{}
-	mi := &file_pitcrew_v1_service_proto_msgTypes[21]
+	mi := &file_pitcrew_v1_service_proto_msgTypes[24]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1048,7 +1227,7 @@ func (x *ListWorkersRequest) String() string {
 func (*ListWorkersRequest) ProtoMessage() {}
 
 func (x *ListWorkersRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_pitcrew_v1_service_proto_msgTypes[21]
+	mi := &file_pitcrew_v1_service_proto_msgTypes[24]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1061,7 +1240,7 @@ func (x *ListWorkersRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ListWorkersRequest.ProtoReflect.Descriptor instead.
 func (*ListWorkersRequest) Descriptor() ([]byte, []int) {
-	return file_pitcrew_v1_service_proto_rawDescGZIP(), []int{21}
+	return file_pitcrew_v1_service_proto_rawDescGZIP(), []int{24}
 }
 
 type ListWorkersResponse struct {
@@ -1073,7 +1252,7 @@ type ListWorkersResponse struct {
 
 func (x *ListWorkersResponse) Reset() {
 	*x = ListWorkersResponse{}
-	mi := &file_pitcrew_v1_service_proto_msgTypes[22]
+	mi := &file_pitcrew_v1_service_proto_msgTypes[25]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1085,7 +1264,7 @@ func (x *ListWorkersResponse) String() string {
 func (*ListWorkersResponse) ProtoMessage() {}
 
 func (x *ListWorkersResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_pitcrew_v1_service_proto_msgTypes[22]
+	mi := &file_pitcrew_v1_service_proto_msgTypes[25]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1098,7 +1277,7 @@ func (x *ListWorkersResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ListWorkersResponse.ProtoReflect.Descriptor instead.
 func (*ListWorkersResponse) Descriptor() ([]byte, []int) {
-	return file_pitcrew_v1_service_proto_rawDescGZIP(), []int{22}
+	return file_pitcrew_v1_service_proto_rawDescGZIP(), []int{25}
 }
 
 func (x *ListWorkersResponse) GetWorkers() []*Worker {
@@ -1113,7 +1292,7 @@ var File_pitcrew_v1_service_proto protoreflect.FileDescriptor
 const file_pitcrew_v1_service_proto_rawDesc = "" +
 	"\n" +
 	"\x18pitcrew/v1/service.proto\x12\n" +
-	"pitcrew.v1\x1a\x19google/protobuf/any.proto\x1a\x14pitcrew/v1/job.proto\x1a\x17pitcrew/v1/status.proto\"@\n" +
+	"pitcrew.v1\x1a\x19google/protobuf/any.proto\x1a\x1cgoogle/protobuf/struct.proto\x1a\x14pitcrew/v1/job.proto\x1a\x17pitcrew/v1/status.proto\"@\n" +
 	"\x10FindPartsRequest\x12\x18\n" +
 	"\adigests\x18\x01 \x03(\fR\adigests\x12\x12\n" +
 	"\x04size\x18\x02 \x01(\x03R\x04size\"-\n" +
@@ -1128,11 +1307,12 @@ const file_pitcrew_v1_service_proto_rawDesc = "" +
 	"\x13DownloadPartRequest\x12\x16\n" +
 	"\x06digest\x18\x01 \x01(\fR\x06digest\"*\n" +
 	"\x14DownloadPartResponse\x12\x12\n" +
-	"\x04zstd\x18\x01 \x01(\fR\x04zstd\"o\n" +
+	"\x04zstd\x18\x01 \x01(\fR\x04zstd\"\x8a\x01\n" +
 	"\x10SubmitJobRequest\x12!\n" +
 	"\x03job\x18\x01 \x01(\v2\x0f.pitcrew.v1.JobR\x03job\x12&\n" +
 	"\x05files\x18\x02 \x03(\v2\x10.pitcrew.v1.FileR\x05files\x12\x10\n" +
-	"\x03key\x18\x03 \x01(\tR\x03key\"B\n" +
+	"\x03key\x18\x03 \x01(\tR\x03key\x12\x19\n" +
+	"\bjob_file\x18\x04 \x01(\tR\ajobFile\"B\n" +
 	"\x11SubmitJobResponse\x12-\n" +
 	"\x06status\x18\x01 \x01(\v2\x15.pitcrew.v1.JobStatusR\x06status\"\x1f\n" +
 	"\rGetJobRequest\x12\x0e\n" +
@@ -1161,10 +1341,20 @@ const file_pitcrew_v1_service_proto_rawDesc = "" +
 	"\x06status\x18\x01 \x01(\v2\x15.pitcrew.v1.JobStatusR\x06status\x12!\n" +
 	"\x03job\x18\x02 \x01(\v2\x0f.pitcrew.v1.JobR\x03job\x12&\n" +
 	"\x05files\x18\x03 \x03(\v2\x10.pitcrew.v1.FileR\x05files\x12*\n" +
-	"\x05state\x18\x04 \x01(\v2\x14.google.protobuf.AnyR\x05state\"\x14\n" +
+	"\x05state\x18\x04 \x01(\v2\x14.google.protobuf.AnyR\x05state\"\"\n" +
+	"\x10GetReportRequest\x12\x0e\n" +
+	"\x02id\x18\x01 \x01(\tR\x02id\"\xa3\x01\n" +
+	"\x11GetReportResponse\x120\n" +
+	"\asummary\x18\x01 \x01(\v2\x16.google.protobuf.ValueR\asummary\x12\x12\n" +
+	"\x04text\x18\x02 \x01(\tR\x04text\x12\x1a\n" +
+	"\bwarnings\x18\x03 \x03(\tR\bwarnings\x12,\n" +
+	"\aoutputs\x18\x04 \x03(\v2\x12.pitcrew.v1.OutputR\aoutputs\"0\n" +
+	"\x06Output\x12\x12\n" +
+	"\x04name\x18\x01 \x01(\tR\x04name\x12\x12\n" +
+	"\x04path\x18\x02 \x01(\tR\x04path\"\x14\n" +
 	"\x12ListWorkersRequest\"C\n" +
 	"\x13ListWorkersResponse\x12,\n" +
-	"\aworkers\x18\x01 \x03(\v2\x12.pitcrew.v1.WorkerR\aworkers2\xc7\x06\n" +
+	"\aworkers\x18\x01 \x03(\v2\x12.pitcrew.v1.WorkerR\aworkers2\x91\a\n" +
 	"\x12CoordinatorService\x12H\n" +
 	"\tFindParts\x12\x1c.pitcrew.v1.FindPartsRequest\x1a\x1d.pitcrew.v1.FindPartsResponse\x12K\n" +
 	"\n" +
@@ -1176,7 +1366,8 @@ const file_pitcrew_v1_service_proto_rawDesc = "" +
 	"\bWatchJob\x12\x1b.pitcrew.v1.WatchJobRequest\x1a\x1c.pitcrew.v1.WatchJobResponse0\x01\x12H\n" +
 	"\tCancelJob\x12\x1c.pitcrew.v1.CancelJobRequest\x1a\x1d.pitcrew.v1.CancelJobResponse\x12H\n" +
 	"\tDeleteJob\x12\x1c.pitcrew.v1.DeleteJobRequest\x1a\x1d.pitcrew.v1.DeleteJobResponse\x12H\n" +
-	"\tGetResult\x12\x1c.pitcrew.v1.GetResultRequest\x1a\x1d.pitcrew.v1.GetResultResponse\x12N\n" +
+	"\tGetResult\x12\x1c.pitcrew.v1.GetResultRequest\x1a\x1d.pitcrew.v1.GetResultResponse\x12H\n" +
+	"\tGetReport\x12\x1c.pitcrew.v1.GetReportRequest\x1a\x1d.pitcrew.v1.GetReportResponse\x12N\n" +
 	"\vListWorkers\x12\x1e.pitcrew.v1.ListWorkersRequest\x1a\x1f.pitcrew.v1.ListWorkersResponseB$Z\"pitcrew/proto/pitcrew/v1;pitcrewv1b\x06proto3"
 
 var (
@@ -1191,7 +1382,7 @@ func file_pitcrew_v1_service_proto_rawDescGZIP() []byte {
 	return file_pitcrew_v1_service_proto_rawDescData
 }
 
-var file_pitcrew_v1_service_proto_msgTypes = make([]protoimpl.MessageInfo, 23)
+var file_pitcrew_v1_service_proto_msgTypes = make([]protoimpl.MessageInfo, 26)
 var file_pitcrew_v1_service_proto_goTypes = []any{
 	(*FindPartsRequest)(nil),     // 0: pitcrew.v1.FindPartsRequest
 	(*FindPartsResponse)(nil),    // 1: pitcrew.v1.FindPartsResponse
@@ -1214,55 +1405,63 @@ var file_pitcrew_v1_service_proto_goTypes = []any{
 	(*GetResultRequest)(nil),     // 18: pitcrew.v1.GetResultRequest
 	(*GetResultResponse)(nil),    // 19: pitcrew.v1.GetResultResponse
 	(*Result)(nil),               // 20: pitcrew.v1.Result
-	(*ListWorkersRequest)(nil),   // 21: pitcrew.v1.ListWorkersRequest
-	(*ListWorkersResponse)(nil),  // 22: pitcrew.v1.ListWorkersResponse
-	(*Job)(nil),                  // 23: pitcrew.v1.Job
-	(*File)(nil),                 // 24: pitcrew.v1.File
-	(*JobStatus)(nil),            // 25: pitcrew.v1.JobStatus
-	(*anypb.Any)(nil),            // 26: google.protobuf.Any
-	(*Worker)(nil),               // 27: pitcrew.v1.Worker
+	(*GetReportRequest)(nil),     // 21: pitcrew.v1.GetReportRequest
+	(*GetReportResponse)(nil),    // 22: pitcrew.v1.GetReportResponse
+	(*Output)(nil),               // 23: pitcrew.v1.Output
+	(*ListWorkersRequest)(nil),   // 24: pitcrew.v1.ListWorkersRequest
+	(*ListWorkersResponse)(nil),  // 25: pitcrew.v1.ListWorkersResponse
+	(*Job)(nil),                  // 26: pitcrew.v1.Job
+	(*File)(nil),                 // 27: pitcrew.v1.File
+	(*JobStatus)(nil),            // 28: pitcrew.v1.JobStatus
+	(*anypb.Any)(nil),            // 29: google.protobuf.Any
+	(*structpb.Value)(nil),       // 30: google.protobuf.Value
+	(*Worker)(nil),               // 31: pitcrew.v1.Worker
 }
 var file_pitcrew_v1_service_proto_depIdxs = []int32{
-	23, // 0: pitcrew.v1.SubmitJobRequest.job:type_name -> pitcrew.v1.Job
-	24, // 1: pitcrew.v1.SubmitJobRequest.files:type_name -> pitcrew.v1.File
-	25, // 2: pitcrew.v1.SubmitJobResponse.status:type_name -> pitcrew.v1.JobStatus
-	25, // 3: pitcrew.v1.GetJobResponse.status:type_name -> pitcrew.v1.JobStatus
-	25, // 4: pitcrew.v1.ListJobsResponse.jobs:type_name -> pitcrew.v1.JobStatus
-	25, // 5: pitcrew.v1.WatchJobResponse.status:type_name -> pitcrew.v1.JobStatus
-	25, // 6: pitcrew.v1.CancelJobResponse.status:type_name -> pitcrew.v1.JobStatus
+	26, // 0: pitcrew.v1.SubmitJobRequest.job:type_name -> pitcrew.v1.Job
+	27, // 1: pitcrew.v1.SubmitJobRequest.files:type_name -> pitcrew.v1.File
+	28, // 2: pitcrew.v1.SubmitJobResponse.status:type_name -> pitcrew.v1.JobStatus
+	28, // 3: pitcrew.v1.GetJobResponse.status:type_name -> pitcrew.v1.JobStatus
+	28, // 4: pitcrew.v1.ListJobsResponse.jobs:type_name -> pitcrew.v1.JobStatus
+	28, // 5: pitcrew.v1.WatchJobResponse.status:type_name -> pitcrew.v1.JobStatus
+	28, // 6: pitcrew.v1.CancelJobResponse.status:type_name -> pitcrew.v1.JobStatus
 	20, // 7: pitcrew.v1.GetResultResponse.result:type_name -> pitcrew.v1.Result
-	25, // 8: pitcrew.v1.Result.status:type_name -> pitcrew.v1.JobStatus
-	23, // 9: pitcrew.v1.Result.job:type_name -> pitcrew.v1.Job
-	24, // 10: pitcrew.v1.Result.files:type_name -> pitcrew.v1.File
-	26, // 11: pitcrew.v1.Result.state:type_name -> google.protobuf.Any
-	27, // 12: pitcrew.v1.ListWorkersResponse.workers:type_name -> pitcrew.v1.Worker
-	0,  // 13: pitcrew.v1.CoordinatorService.FindParts:input_type -> pitcrew.v1.FindPartsRequest
-	2,  // 14: pitcrew.v1.CoordinatorService.UploadPart:input_type -> pitcrew.v1.UploadPartRequest
-	4,  // 15: pitcrew.v1.CoordinatorService.DownloadPart:input_type -> pitcrew.v1.DownloadPartRequest
-	6,  // 16: pitcrew.v1.CoordinatorService.SubmitJob:input_type -> pitcrew.v1.SubmitJobRequest
-	8,  // 17: pitcrew.v1.CoordinatorService.GetJob:input_type -> pitcrew.v1.GetJobRequest
-	10, // 18: pitcrew.v1.CoordinatorService.ListJobs:input_type -> pitcrew.v1.ListJobsRequest
-	12, // 19: pitcrew.v1.CoordinatorService.WatchJob:input_type -> pitcrew.v1.WatchJobRequest
-	14, // 20: pitcrew.v1.CoordinatorService.CancelJob:input_type -> pitcrew.v1.CancelJobRequest
-	16, // 21: pitcrew.v1.CoordinatorService.DeleteJob:input_type -> pitcrew.v1.DeleteJobRequest
-	18, // 22: pitcrew.v1.CoordinatorService.GetResult:input_type -> pitcrew.v1.GetResultRequest
-	21, // 23: pitcrew.v1.CoordinatorService.ListWorkers:input_type -> pitcrew.v1.ListWorkersRequest
-	1,  // 24: pitcrew.v1.CoordinatorService.FindParts:output_type -> pitcrew.v1.FindPartsResponse
-	3,  // 25: pitcrew.v1.CoordinatorService.UploadPart:output_type -> pitcrew.v1.UploadPartResponse
-	5,  // 26: pitcrew.v1.CoordinatorService.DownloadPart:output_type -> pitcrew.v1.DownloadPartResponse
-	7,  // 27: pitcrew.v1.CoordinatorService.SubmitJob:output_type -> pitcrew.v1.SubmitJobResponse
-	9,  // 28: pitcrew.v1.CoordinatorService.GetJob:output_type -> pitcrew.v1.GetJobResponse
-	11, // 29: pitcrew.v1.CoordinatorService.ListJobs:output_type -> pitcrew.v1.ListJobsResponse
-	13, // 30: pitcrew.v1.CoordinatorService.WatchJob:output_type -> pitcrew.v1.WatchJobResponse
-	15, // 31: pitcrew.v1.CoordinatorService.CancelJob:output_type -> pitcrew.v1.CancelJobResponse
-	17, // 32: pitcrew.v1.CoordinatorService.DeleteJob:output_type -> pitcrew.v1.DeleteJobResponse
-	19, // 33: pitcrew.v1.CoordinatorService.GetResult:output_type -> pitcrew.v1.GetResultResponse
-	22, // 34: pitcrew.v1.CoordinatorService.ListWorkers:output_type -> pitcrew.v1.ListWorkersResponse
-	24, // [24:35] is the sub-list for method output_type
-	13, // [13:24] is the sub-list for method input_type
-	13, // [13:13] is the sub-list for extension type_name
-	13, // [13:13] is the sub-list for extension extendee
-	0,  // [0:13] is the sub-list for field type_name
+	28, // 8: pitcrew.v1.Result.status:type_name -> pitcrew.v1.JobStatus
+	26, // 9: pitcrew.v1.Result.job:type_name -> pitcrew.v1.Job
+	27, // 10: pitcrew.v1.Result.files:type_name -> pitcrew.v1.File
+	29, // 11: pitcrew.v1.Result.state:type_name -> google.protobuf.Any
+	30, // 12: pitcrew.v1.GetReportResponse.summary:type_name -> google.protobuf.Value
+	23, // 13: pitcrew.v1.GetReportResponse.outputs:type_name -> pitcrew.v1.Output
+	31, // 14: pitcrew.v1.ListWorkersResponse.workers:type_name -> pitcrew.v1.Worker
+	0,  // 15: pitcrew.v1.CoordinatorService.FindParts:input_type -> pitcrew.v1.FindPartsRequest
+	2,  // 16: pitcrew.v1.CoordinatorService.UploadPart:input_type -> pitcrew.v1.UploadPartRequest
+	4,  // 17: pitcrew.v1.CoordinatorService.DownloadPart:input_type -> pitcrew.v1.DownloadPartRequest
+	6,  // 18: pitcrew.v1.CoordinatorService.SubmitJob:input_type -> pitcrew.v1.SubmitJobRequest
+	8,  // 19: pitcrew.v1.CoordinatorService.GetJob:input_type -> pitcrew.v1.GetJobRequest
+	10, // 20: pitcrew.v1.CoordinatorService.ListJobs:input_type -> pitcrew.v1.ListJobsRequest
+	12, // 21: pitcrew.v1.CoordinatorService.WatchJob:input_type -> pitcrew.v1.WatchJobRequest
+	14, // 22: pitcrew.v1.CoordinatorService.CancelJob:input_type -> pitcrew.v1.CancelJobRequest
+	16, // 23: pitcrew.v1.CoordinatorService.DeleteJob:input_type -> pitcrew.v1.DeleteJobRequest
+	18, // 24: pitcrew.v1.CoordinatorService.GetResult:input_type -> pitcrew.v1.GetResultRequest
+	21, // 25: pitcrew.v1.CoordinatorService.GetReport:input_type -> pitcrew.v1.GetReportRequest
+	24, // 26: pitcrew.v1.CoordinatorService.ListWorkers:input_type -> pitcrew.v1.ListWorkersRequest
+	1,  // 27: pitcrew.v1.CoordinatorService.FindParts:output_type -> pitcrew.v1.FindPartsResponse
+	3,  // 28: pitcrew.v1.CoordinatorService.UploadPart:output_type -> pitcrew.v1.UploadPartResponse
+	5,  // 29: pitcrew.v1.CoordinatorService.DownloadPart:output_type -> pitcrew.v1.DownloadPartResponse
+	7,  // 30: pitcrew.v1.CoordinatorService.SubmitJob:output_type -> pitcrew.v1.SubmitJobResponse
+	9,  // 31: pitcrew.v1.CoordinatorService.GetJob:output_type -> pitcrew.v1.GetJobResponse
+	11, // 32: pitcrew.v1.CoordinatorService.ListJobs:output_type -> pitcrew.v1.ListJobsResponse
+	13, // 33: pitcrew.v1.CoordinatorService.WatchJob:output_type -> pitcrew.v1.WatchJobResponse
+	15, // 34: pitcrew.v1.CoordinatorService.CancelJob:output_type -> pitcrew.v1.CancelJobResponse
+	17, // 35: pitcrew.v1.CoordinatorService.DeleteJob:output_type -> pitcrew.v1.DeleteJobResponse
+	19, // 36: pitcrew.v1.CoordinatorService.GetResult:output_type -> pitcrew.v1.GetResultResponse
+	22, // 37: pitcrew.v1.CoordinatorService.GetReport:output_type -> pitcrew.v1.GetReportResponse
+	25, // 38: pitcrew.v1.CoordinatorService.ListWorkers:output_type -> pitcrew.v1.ListWorkersResponse
+	27, // [27:39] is the sub-list for method output_type
+	15, // [15:27] is the sub-list for method input_type
+	15, // [15:15] is the sub-list for extension type_name
+	15, // [15:15] is the sub-list for extension extendee
+	0,  // [0:15] is the sub-list for field type_name
 }
 
 func init() { file_pitcrew_v1_service_proto_init() }
@@ -1282,7 +1481,7 @@ func file_pitcrew_v1_service_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_pitcrew_v1_service_proto_rawDesc), len(file_pitcrew_v1_service_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   23,
+			NumMessages:   26,
 			NumExtensions: 0,
 			NumServices:   1,
 		},

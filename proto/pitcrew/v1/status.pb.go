@@ -100,8 +100,10 @@ type JobStatus struct {
 	Retries int64          `protobuf:"varint,11,opt,name=retries,proto3" json:"retries,omitempty"`
 	Running []*RunningTask `protobuf:"bytes,12,rep,name=running,proto3" json:"running,omitempty"`
 	// Why no worker is taking the job's tasks, if none can.
-	Waiting       string   `protobuf:"bytes,13,opt,name=waiting,proto3" json:"waiting,omitempty"`
-	Failure       *Failure `protobuf:"bytes,14,opt,name=failure,proto3" json:"failure,omitempty"`
+	Waiting string   `protobuf:"bytes,13,opt,name=waiting,proto3" json:"waiting,omitempty"`
+	Failure *Failure `protobuf:"bytes,14,opt,name=failure,proto3" json:"failure,omitempty"`
+	// The bytes that the largest of its tasks so far is estimated to need; 0 if all are small.
+	TaskMemory    int64 `protobuf:"varint,15,opt,name=task_memory,json=taskMemory,proto3" json:"task_memory,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -232,6 +234,13 @@ func (x *JobStatus) GetFailure() *Failure {
 		return x.Failure
 	}
 	return nil
+}
+
+func (x *JobStatus) GetTaskMemory() int64 {
+	if x != nil {
+		return x.TaskMemory
+	}
+	return 0
 }
 
 // Failure is why a task or a job failed.
@@ -484,7 +493,7 @@ var File_pitcrew_v1_status_proto protoreflect.FileDescriptor
 const file_pitcrew_v1_status_proto_rawDesc = "" +
 	"\n" +
 	"\x17pitcrew/v1/status.proto\x12\n" +
-	"pitcrew.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x19pitcrew/v1/progress.proto\"\x91\x04\n" +
+	"pitcrew.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x19pitcrew/v1/progress.proto\"\xb2\x04\n" +
 	"\tJobStatus\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\tR\x02id\x12\x12\n" +
 	"\x04name\x18\x02 \x01(\tR\x04name\x12\x12\n" +
@@ -501,7 +510,9 @@ const file_pitcrew_v1_status_proto_rawDesc = "" +
 	"\aretries\x18\v \x01(\x03R\aretries\x121\n" +
 	"\arunning\x18\f \x03(\v2\x17.pitcrew.v1.RunningTaskR\arunning\x12\x18\n" +
 	"\awaiting\x18\r \x01(\tR\awaiting\x12-\n" +
-	"\afailure\x18\x0e \x01(\v2\x13.pitcrew.v1.FailureR\afailure\"@\n" +
+	"\afailure\x18\x0e \x01(\v2\x13.pitcrew.v1.FailureR\afailure\x12\x1f\n" +
+	"\vtask_memory\x18\x0f \x01(\x03R\n" +
+	"taskMemory\"@\n" +
 	"\aFailure\x12\x18\n" +
 	"\amessage\x18\x01 \x01(\tR\amessage\x12\x1b\n" +
 	"\tbad_input\x18\x02 \x01(\bR\bbadInput\"\xd4\x01\n" +

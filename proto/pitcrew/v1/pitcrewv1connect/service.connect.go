@@ -63,6 +63,9 @@ const (
 	// CoordinatorServiceGetResultProcedure is the fully-qualified name of the CoordinatorService's
 	// GetResult RPC.
 	CoordinatorServiceGetResultProcedure = "/pitcrew.v1.CoordinatorService/GetResult"
+	// CoordinatorServiceGetReportProcedure is the fully-qualified name of the CoordinatorService's
+	// GetReport RPC.
+	CoordinatorServiceGetReportProcedure = "/pitcrew.v1.CoordinatorService/GetReport"
 	// CoordinatorServiceListWorkersProcedure is the fully-qualified name of the CoordinatorService's
 	// ListWorkers RPC.
 	CoordinatorServiceListWorkersProcedure = "/pitcrew.v1.CoordinatorService/ListWorkers"
@@ -90,6 +93,8 @@ type CoordinatorServiceClient interface {
 	DeleteJob(context.Context, *v1.DeleteJobRequest) (*v1.DeleteJobResponse, error)
 	// GetResult returns what a job that has ended found.
 	GetResult(context.Context, *v1.GetResultRequest) (*v1.GetResultResponse, error)
+	// GetReport presents a job that has ended as its command would, with a link to each of its files.
+	GetReport(context.Context, *v1.GetReportRequest) (*v1.GetReportResponse, error)
 	// ListWorkers returns the workers present.
 	ListWorkers(context.Context, *v1.ListWorkersRequest) (*v1.ListWorkersResponse, error)
 }
@@ -165,6 +170,12 @@ func NewCoordinatorServiceClient(httpClient connect.HTTPClient, baseURL string, 
 			connect.WithSchema(coordinatorServiceMethods.ByName("GetResult")),
 			connect.WithClientOptions(opts...),
 		),
+		getReport: connect.NewClient[v1.GetReportRequest, v1.GetReportResponse](
+			httpClient,
+			baseURL+CoordinatorServiceGetReportProcedure,
+			connect.WithSchema(coordinatorServiceMethods.ByName("GetReport")),
+			connect.WithClientOptions(opts...),
+		),
 		listWorkers: connect.NewClient[v1.ListWorkersRequest, v1.ListWorkersResponse](
 			httpClient,
 			baseURL+CoordinatorServiceListWorkersProcedure,
@@ -186,6 +197,7 @@ type coordinatorServiceClient struct {
 	cancelJob    *connect.Client[v1.CancelJobRequest, v1.CancelJobResponse]
 	deleteJob    *connect.Client[v1.DeleteJobRequest, v1.DeleteJobResponse]
 	getResult    *connect.Client[v1.GetResultRequest, v1.GetResultResponse]
+	getReport    *connect.Client[v1.GetReportRequest, v1.GetReportResponse]
 	listWorkers  *connect.Client[v1.ListWorkersRequest, v1.ListWorkersResponse]
 }
 
@@ -275,6 +287,15 @@ func (c *coordinatorServiceClient) GetResult(ctx context.Context, req *v1.GetRes
 	return nil, err
 }
 
+// GetReport calls pitcrew.v1.CoordinatorService.GetReport.
+func (c *coordinatorServiceClient) GetReport(ctx context.Context, req *v1.GetReportRequest) (*v1.GetReportResponse, error) {
+	response, err := c.getReport.CallUnary(ctx, connect.NewRequest(req))
+	if response != nil {
+		return response.Msg, err
+	}
+	return nil, err
+}
+
 // ListWorkers calls pitcrew.v1.CoordinatorService.ListWorkers.
 func (c *coordinatorServiceClient) ListWorkers(ctx context.Context, req *v1.ListWorkersRequest) (*v1.ListWorkersResponse, error) {
 	response, err := c.listWorkers.CallUnary(ctx, connect.NewRequest(req))
@@ -306,6 +327,8 @@ type CoordinatorServiceHandler interface {
 	DeleteJob(context.Context, *v1.DeleteJobRequest) (*v1.DeleteJobResponse, error)
 	// GetResult returns what a job that has ended found.
 	GetResult(context.Context, *v1.GetResultRequest) (*v1.GetResultResponse, error)
+	// GetReport presents a job that has ended as its command would, with a link to each of its files.
+	GetReport(context.Context, *v1.GetReportRequest) (*v1.GetReportResponse, error)
 	// ListWorkers returns the workers present.
 	ListWorkers(context.Context, *v1.ListWorkersRequest) (*v1.ListWorkersResponse, error)
 }
@@ -377,6 +400,12 @@ func NewCoordinatorServiceHandler(svc CoordinatorServiceHandler, opts ...connect
 		connect.WithSchema(coordinatorServiceMethods.ByName("GetResult")),
 		connect.WithHandlerOptions(opts...),
 	)
+	coordinatorServiceGetReportHandler := connect.NewUnaryHandlerSimple(
+		CoordinatorServiceGetReportProcedure,
+		svc.GetReport,
+		connect.WithSchema(coordinatorServiceMethods.ByName("GetReport")),
+		connect.WithHandlerOptions(opts...),
+	)
 	coordinatorServiceListWorkersHandler := connect.NewUnaryHandlerSimple(
 		CoordinatorServiceListWorkersProcedure,
 		svc.ListWorkers,
@@ -405,6 +434,8 @@ func NewCoordinatorServiceHandler(svc CoordinatorServiceHandler, opts ...connect
 			coordinatorServiceDeleteJobHandler.ServeHTTP(w, r)
 		case CoordinatorServiceGetResultProcedure:
 			coordinatorServiceGetResultHandler.ServeHTTP(w, r)
+		case CoordinatorServiceGetReportProcedure:
+			coordinatorServiceGetReportHandler.ServeHTTP(w, r)
 		case CoordinatorServiceListWorkersProcedure:
 			coordinatorServiceListWorkersHandler.ServeHTTP(w, r)
 		default:
@@ -454,6 +485,10 @@ func (UnimplementedCoordinatorServiceHandler) DeleteJob(context.Context, *v1.Del
 
 func (UnimplementedCoordinatorServiceHandler) GetResult(context.Context, *v1.GetResultRequest) (*v1.GetResultResponse, error) {
 	return nil, connect.NewError(connect.CodeUnimplemented, errors.New("pitcrew.v1.CoordinatorService.GetResult is not implemented"))
+}
+
+func (UnimplementedCoordinatorServiceHandler) GetReport(context.Context, *v1.GetReportRequest) (*v1.GetReportResponse, error) {
+	return nil, connect.NewError(connect.CodeUnimplemented, errors.New("pitcrew.v1.CoordinatorService.GetReport is not implemented"))
 }
 
 func (UnimplementedCoordinatorServiceHandler) ListWorkers(context.Context, *v1.ListWorkersRequest) (*v1.ListWorkersResponse, error) {

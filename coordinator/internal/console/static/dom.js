@@ -1,0 +1,31 @@
+// The only ways in which the console changes its page. None of them parses markup.
+
+export const byID = (id) => document.getElementById(id);
+
+// element makes an element. Children that are strings become text, and false ones are left out.
+export function element(tag, attributes, ...children) {
+  const made = document.createElement(tag);
+  for (const [name, value] of Object.entries(attributes)) made.setAttribute(name, value);
+  made.append(...children.filter(Boolean));
+  return made;
+}
+
+// fill gives a parent the content of some new children. It keeps the nodes that it can, so that a refresh
+// takes away neither the focus, nor a selection, nor the link under a click.
+export function fill(parent, ...children) {
+  const wanted = children.filter(Boolean).map((child) => (typeof child === "string" ? new Text(child) : child));
+  wanted.forEach((fresh, i) => {
+    const old = parent.childNodes[i];
+    if (!old) parent.append(fresh);
+    else if (old.isEqualNode(fresh)) return;
+    else if (old.cloneNode().isEqualNode(fresh.cloneNode())) fill(old, ...fresh.childNodes);
+    else old.replaceWith(fresh);
+  });
+  while (parent.childNodes.length > wanted.length) parent.lastChild.remove();
+}
+
+// say shows a message in an element, or hides the element if there is none.
+export function say(id, message) {
+  fill(byID(id), message);
+  byID(id).hidden = !message;
+}

@@ -1,0 +1,143 @@
+//go:build unix
+
+// Package web tests the report and the console in headless Chromium, and the API with curl. With
+// PITCREW_TEST_PICTURES set to a folder, it leaves screenshots and printed pages there.
+package web
+
+import (
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"sync"
+	"testing"
+
+	"github.com/go-rod/rod"
+	"github.com/go-rod/rod/lib/launcher"
+	"github.com/go-rod/rod/lib/proto"
+
+	"pitcrew/internal/testenv"
+	"pitcrew/test/rig"
+)
+
+// markup is a name that would show as an element, were it not kept as text.
+const markup = `<i id=stray>"&'</i>`
+
+// chromium is started by the first test that needs it, and serves them all.
+var chromium struct {
+	launcher *launcher.Launcher
+	browser  *rod.Browser
+}
+
+func TestMain(m *testing.M) {
+	m.Run()
+	if chromium.browser != nil {
+		_ = chromium.browser.Close() // it may hang up before it answers
+		chromium.launcher.Cleanup()
+	}
+}
+
+// newProfile is a browser without storage or history. It can find no host but this one.
+func newProfile(t *testing.T) *rod.Browser {
+	t.Helper()
+	if chromium.browser == nil {
+		chromium.launcher = launcher.New().Bin(testenv.Program(t, "chromium")).Leakless(false).NoSandbox(true).
+			Set("disable-gpu").Set("disable-component-update").Set("no-proxy-server").Set("host-resolver-rules", "MAP * ~NOTFOUND, EXCLUDE 127.*")
+		control, err := chromium.launcher.Launch()
+		rig.Check(t, err)
+		browser := rod.New().ControlURL(control).NoDefaultDevice()
+		rig.Check(t, browser.Connect())
+		chromium.browser = browser
+	}
+	profile, err := chromium.browser.Incognito()
+	rig.Check(t, err)
+	t.Cleanup(func() { rig.Check(t, profile.Close()) })
+	return profile.Context(rig.Context(t)).WithPanic(func(reason any) { t.Fatal(reason) })
+}
+
+// tab is a page whose script errors, policy violations and outside requests fail the test.
+type tab struct {
+	*rod.Page
+	t *testing.T
+}
+
+func open(t *testing.T, profile *rod.Browser, url string) tab {
+	t.Helper()
+	page := profile.MustPage().MustSetViewport(laptop, 800, 1, false)
+	var (
+		mu       sync.Mutex
+		problems []string
+	)
+	note := func(problem string) {
+		mu.Lock()
+		defer mu.Unlock()
+		problems = append(problems, problem)
+	}
+	go page.EachEvent(func(e *proto.RuntimeExceptionThrown) {
+		note(e.ExceptionDetails.Text + " " + e.ExceptionDetails.Exception.Description)
+	}, func(e *proto.LogEntryAdded) {
+		if e.Entry.Level == proto.LogLogEntryLevelError && e.Entry.Source != proto.LogLogEntrySourceNetwork {
+			note(e.Entry.Text)
+		}
+	}, func(e *proto.NetworkRequestWillBeSent) {
+		if !strings.HasPrefix(e.Request.URL, url) && !strings.HasPrefix(e.Request.URL, "data:") {
+			note("a request for " + e.Request.URL)
+		}
+	}, func(*proto.PageJavascriptDialogOpening) {
+		_ = proto.PageHandleJavaScriptDialog{Accept: true}.Call(page) // if it fails, the test's wait does
+	})()
+	t.Cleanup(func() {
+		mu.Lock()
+		defer mu.Unlock()
+		for _, problem := range slices.Compact(problems) {
+			t.Errorf("%s: %s", url, problem)
+		}
+	})
+	return tab{page.MustNavigate(url).MustWaitLoad(), t}
+}
+
+// await waits for an element to be on show with some text in it.
+func (b tab) await(selector, text string) {
+	b.t.Helper()
+	err := b.Wait(rod.Eval(`(selector, text) => [...document.querySelectorAll(selector)].some((e) => e.checkVisibility() && e.textContent.includes(text))`, selector, text))
+	if err != nil {
+		b.t.Fatalf("no %s shows %q: %v", selector, text, err)
+	}
+}
+
+func (b tab) click(selector string) {
+	b.t.Helper()
+	b.await(selector, "")
+	b.MustElement(selector).MustClick()
+}
+
+// Widths of screens.
+const (
+	laptop = 1280
+	phone  = 390
+)
+
+// inspect checks that users' text has made no element, and that the page fits a phone and a laptop.
+func (b tab) inspect(name string) {
+	b.t.Helper()
+	if b.MustHas("#stray") {
+		b.t.Errorf("%s: users' text has become markup", name)
+	}
+	for _, screen := range []struct {
+		name  string
+		width int
+	}{{"phone", phone}, {"laptop", laptop}} {
+		b.MustSetViewport(screen.width, 800, 1, false)
+		if width := b.MustEval(`() => document.documentElement.scrollWidth`).Int(); width > screen.width {
+			b.t.Errorf("%s is %d pixels wide on a %s", name, width, screen.name)
+		}
+		keep(b.t, name+"-"+screen.name+".png", func() []byte { return b.MustScreenshotFullPage() })
+	}
+}
+
+func keep(t *testing.T, name string, picture func() []byte) {
+	t.Helper()
+	if dir := os.Getenv("PITCREW_TEST_PICTURES"); dir != "" {
+		rig.Check(t, os.WriteFile(filepath.Join(dir, name), picture(), 0o666))
+	}
+}

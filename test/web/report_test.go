@@ -1,0 +1,131 @@
+//go:build unix
+
+package web
+
+import (
+	"bytes"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/go-rod/rod/lib/input"
+
+	"pitcrew/internal/demo"
+	"pitcrew/internal/job/jobtest"
+	"pitcrew/internal/testenv"
+	"pitcrew/test/rig"
+)
+
+// openReport runs a command, and opens its report from the disk.
+func openReport(t *testing.T, args ...string) tab {
+	t.Helper()
+	profile, out := newProfile(t), t.TempDir()
+	rig.Run(t, append(args, "--out", out, "--write", "report")...)
+	return open(t, profile, "file://"+filepath.Join(out, "report.html"))
+}
+
+// onDemo is a command on the demo's deposit, in a file whose name is hostile.
+func onDemo(t *testing.T, command string) []string {
+	t.Helper()
+	model := jobtest.File(t, strings.ReplaceAll(markup, "/", "")+".csv", string(demo.Deposit()))
+	return slices.Concat(strings.Fields(command), []string{model}, rig.CopperEconomics)
+}
+
+func (b tab) figures() (titles []string) {
+	for _, title := range b.MustEval(`() => [...document.querySelectorAll("figure")].map((f) => f.querySelector("h2")?.textContent ?? "untitled")`).Arr() {
+		titles = append(titles, title.Str())
+	}
+	return titles
+}
+
+// minedPixels counts the surface's warm pixels, which are rock that the pit has laid bare.
+const minedPixels = `(() => {
+	const canvas = document.querySelector("canvas"), {data} = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
+	let n = 0;
+	for (let i = 0; i < data.length; i += 4) n += data[i] > data[i + 2] + 40;
+	return n;
+})()`
+
+var views = []string{"Pit surface", "Plan", "Section A–A′", "Section B–B′"}
+
+func TestShellsReportTurnsStepsAndPrints(t *testing.T) {
+	b := openReport(t, onDemo(t, "shells --factors 0.3:1.3:0.05 --processing-capacity 3e6 --final-pit 12")...)
+	if got, want := b.figures(), slices.Concat([]string{"Pit by pit"}, views, []string{"Grade and tonnage of cu"}); !slices.Equal(got, want) {
+		t.Errorf("the figures are %q, want %q", got, want)
+	}
+	b.await("h1", "<i id=stray>")
+	b.await(".warnings", "touches the model's floor")
+	b.await(".facts", "45° over 8 benches")
+	b.await("pre", "price: 8000")
+	b.await("svg text", "NPV worst")
+	b.await("output", "shell 12, at factor 0.85")
+	b.inspect("report-shells")
+
+	pdf := b.MustPDF()
+	keep(t, "report-shells.pdf", func() []byte { return pdf })
+	convert := exec.Command(testenv.Program(t, "pdftotext"), "-", "-")
+	convert.Stdin = bytes.NewReader(pdf)
+	printed, err := convert.Output()
+	rig.Check(t, err)
+	// The last column's last figure is the first to be lost from a table that is too wide.
+	for _, want := range []string{"Pit by pit", "Section B", b.MustElement("tbody tr:last-child td:last-child").MustText()} {
+		if !bytes.Contains(printed, []byte(want)) {
+			t.Errorf("the printed report lacks %q", want)
+		}
+	}
+
+	mined := func() int { return b.MustEval("() => " + minedPixels).Int() }
+	final := mined()
+	b.MustElement("input[type=range]").MustType(input.Home)
+	b.await("output", "shell 1, at factor 0.3")
+	first := mined()
+	if first == 0 || first > final/2 {
+		t.Errorf("the first shell has %d pixels, and the final pit %d", first, final)
+	}
+	corner := b.MustElement("canvas").MustScrollIntoView().MustShape().Box()
+	b.Mouse.MustMoveTo(corner.X+100, corner.Y+100).MustDown("left").MustMoveTo(corner.X+200, corner.Y+150).MustUp("left")
+	b.MustWait("(before) => "+minedPixels+" !== before", first)
+}
+
+func TestEveryKindHasItsFigures(t *testing.T) {
+	example := func(name string) []string {
+		return []string{"run", filepath.Join(testenv.Root(t), "examples", name, "job.yaml")}
+	}
+	values := jobtest.File(t, "values.dat", "-1\n9\n-1\n-1\n-1\n-1\n")
+	mapAndSearch := []string{"untitled", "Convergence"}
+	for name, c := range map[string]struct{ args, figures []string }{
+		"pit":        {onDemo(t, "pit --method genetic --iterations 40"), slices.Concat(views, []string{"Grade and tonnage of cu", "Convergence"})},
+		"section":    {[]string{"pit", values, "--grid", "3x1x2"}, views},
+		"scenarios":  {onDemo(t, "scenarios --vary price=-30%,-15%,15% --vary slope=40,50"), append([]string{"Value by scenario"}, views...)},
+		"compare":    {onDemo(t, "compare --methods cone,dp"), []string{"Shortfall from the optimum", "Time"}},
+		"hubs":       {example("hubs"), mapAndSearch},
+		"facilities": {example("facilities"), mapAndSearch},
+		"zones":      {example("zones"), mapAndSearch},
+	} {
+		t.Run(name, func(t *testing.T) {
+			b := openReport(t, c.args...)
+			if got := b.figures(); !slices.Equal(got, c.figures) {
+				t.Errorf("the figures are %q, want %q", got, c.figures)
+			}
+			if slices.Contains(c.figures, views[0]) {
+				b.MustWait("() => " + minedPixels + " > 0")
+			}
+			b.inspect("report-" + name)
+		})
+	}
+}
+
+func TestReportIsTheOnlyFileAskedFor(t *testing.T) {
+	out := t.TempDir()
+	rig.Run(t, "pit", jobtest.File(t, "barren.dat", "-1\n-1\n"), "--grid", "1x1x2", "--out", out, "--write", "html")
+	entries, err := os.ReadDir(out)
+	rig.Check(t, err)
+	page, err := os.ReadFile(filepath.Join(out, "report.html"))
+	rig.Check(t, err)
+	if len(entries) != 1 || !bytes.Contains(page, []byte("no block is ore")) || bytes.Contains(page, []byte("NaN")) {
+		t.Errorf("got the files %v, and the page\n%s", entries, page)
+	}
+}
