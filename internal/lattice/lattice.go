@@ -236,7 +236,7 @@ func (f *fitting) layout(ctx context.Context, threads int) (*Layout, error) {
 	slack := min(size.X, size.Y, size.Z) * 1e-5
 	origin = blockmodel.Point{X: shortest(origin.X, slack), Y: shortest(origin.Y, slack), Z: shortest(origin.Z, slack)}
 	l.Frame = blockmodel.Frame{Origin: origin, Size: size, Azimuth: f.frame.Azimuth}
-	if l.Grid.Validate() != nil || f.stated.Grid.NX == 0 && l.Grid.Cells() > max(20_000_000, 2000*f.Count) {
+	if l.Grid.Validate() != nil || f.stated.Grid.NX == 0 && !IsPlausible(l.Grid, f.Count) {
 		return nil, fmt.Errorf("its %d rows would need a grid of %v blocks of %gx%gx%g; look for stray coordinates, "+
 			"or state the grid with --block-size, --origin, --grid and --rotation", f.Count, l.Grid, size.X, size.Y, size.Z)
 	}
@@ -246,6 +246,11 @@ func (f *fitting) layout(ctx context.Context, threads int) (*Layout, error) {
 		}
 	}
 	return l, f.place(ctx, l, threads)
+}
+
+// IsPlausible reports whether a grid is small enough for so many rows that nobody need have asked for it.
+func IsPlausible(grid blockmodel.Grid, rows int) bool {
+	return grid.Cells() <= max(20_000_000, 2000*rows)
 }
 
 // extend moves an axis's ends to the stated origin and grid, and returns its corner.

@@ -54,6 +54,9 @@ func (m *Model) placeByCoordinates(ctx context.Context, wanted Wanted, threads i
 	if err != nil {
 		return err
 	}
+	if !lattice.IsPlausible(stated.Grid, m.RowCount) {
+		stated.Grid = m.options.Grid // a few lines of header must not claim gigabytes
+	}
 	rows := lattice.Rows{Count: m.RowCount}
 	for axis, column := range m.at {
 		rows.At[axis] = m.numbers[column]
@@ -230,7 +233,7 @@ func (m *Model) judge(bad badRows) error {
 		return fault.Inputf("%s has no row with all three coordinates; check its columns", m.Name)
 	case off.Count*4 > m.RowCount && (!m.options.DropBadRows || off.Count*2 > m.RowCount):
 		return fault.Inputf("%s has %s, too many to be strays; state the grid with --block-size, --origin or --rotation, "+
-			"and give sub-blocks columns of their sizes", m.Name, what)
+			"give sub-blocks columns of their sizes, or merge blocks with --reblock", m.Name, what)
 	case !m.options.DropBadRows:
 		return fault.Inputf("%s has %s; correct them, or leave them out with --drop-bad-rows", m.Name, what)
 	default:

@@ -68,6 +68,7 @@ func TestWarningsAndCutoffs(t *testing.T) {
 	} {
 		wantWarning(t, surveyed(t, load(t, stack, specFrom(t, "model: m, "+fields))).GetWarnings(), want)
 	}
+	wantWarning(t, surveyed(t, load(t, memory{"m": "1\n-1e30\n"}, specFrom(t, "model: {file: m, grid: 1x1x2}"))).GetWarnings(), "--missing=-1e30")
 	var got []string
 	tabled := "model: m, economics: {" + metal + ", mining_cost: 3, dilution: 0.2, processing_cost: {column: rock, table: {ox: 6}, default: 12}}"
 	for _, c := range surveyed(t, load(t, stack, specFrom(t, tabled))).GetCutoffs() {

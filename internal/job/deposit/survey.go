@@ -12,6 +12,9 @@ import (
 	pb "pitcrew/proto/pitcrew/v1"
 )
 
+// datamineAbsent, negated, is what Datamine writes for a missing number.
+const datamineAbsent = 1e30
+
 // Survey measures nested pits, found at the given factors.
 func (v Valued) Survey(ctx context.Context, pits blockmodel.Shells, factors []float64, threads int) (*pb.PitSurvey, error) {
 	tally, err := v.Tally(ctx, pits, factors, threads)
@@ -44,6 +47,9 @@ func (v Valued) survey(tally *economics.Tally) *pb.PitSurvey {
 			totals.Recovered = append(totals.Recovered, pit.Recovered[e]*product.GetMetalPerGrade())
 		}
 		survey.Pits = append(survey.Pits, totals)
+	}
+	if v.WorstLoss() == datamineAbsent {
+		survey.Warnings = append(survey.Warnings, "blocks worth -1e30 are taken as never to be mined; if that marks a missing value, give --missing=-1e30 and --fill-value")
 	}
 	if !v.HasOre() {
 		advice := "no value is above zero"

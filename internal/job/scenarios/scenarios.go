@@ -109,7 +109,8 @@ func (definition) Plan(ctx context.Context, env job.Env, spec *pb.ScenariosJob) 
 	return &pb.ScenariosState{Scenarios: scenarios}, first, err
 }
 
-// load makes one scenario's deposit from the rock that all of them share.
+// load makes one scenario's deposit from the rock that all of them share, as do later sweeps of the
+// same base case.
 func load(ctx context.Context, env job.Env, spec *pb.ScenariosJob, changes *pb.Changes, columns []string) (*deposit.Deposit, error) {
 	changed, err := apply(spec, changes, env.Files)
 	if err != nil {
@@ -129,7 +130,7 @@ func load(ctx context.Context, env job.Env, spec *pb.ScenariosJob, changes *pb.C
 			return nil, 0, err
 		}
 		return rock, rock.Bytes(), nil
-	}, spec)
+	}, spec.GetModel(), spec.GetEconomics(), spec.GetSlopes(), &pb.ScenariosTask{Columns: columns})
 	if err != nil {
 		return nil, err
 	}

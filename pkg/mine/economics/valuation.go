@@ -20,11 +20,12 @@ const (
 type Valuation struct {
 	terms *Terms
 	formula
-	exponent int
-	scale    float64
-	floor    float64 // the least value, scaled
-	hasOre   bool
-	sheets   sync.Pool
+	exponent  int
+	scale     float64
+	floor     float64 // the least value, scaled
+	hasOre    bool
+	worstLoss float64
+	sheets    sync.Pool
 }
 
 // NewValuation chooses a scale that serves every revenue factor up to the highest, and at least to 1.
@@ -50,7 +51,7 @@ func NewValuation(ctx context.Context, terms *Terms, highest float64, threads in
 	}
 	precise := max(exponentFor(exactTies, s.largest), min(exponentFor(exactWholes, s.largest), 2), 0)
 	v.exponent = min(precise, exponentFor(budget, s.turnover))
-	v.scale, v.hasOre = math.Pow10(v.exponent), s.hasOre || s.gainers > 0
+	v.scale, v.hasOre, v.worstLoss = math.Pow10(v.exponent), s.hasOre || s.gainers > 0, s.worstLoss
 	v.floor = -math.Ceil(hopeless*v.scale) - float64(s.gainers)
 	return v, nil
 }
@@ -189,3 +190,6 @@ func (v *Valuation) oneMetalValues(dst []int64, first int, factor float64) {
 // HasOre reports whether any parcel goes to a process at the highest factor. With a value column, that
 // is any whose value is positive.
 func (v *Valuation) HasOre() bool { return v.hasOre }
+
+// WorstLoss is the most that any parcel loses at the highest factor, as it was given.
+func (v *Valuation) WorstLoss() float64 { return v.worstLoss }
