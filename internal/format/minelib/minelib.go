@@ -1,5 +1,5 @@
-// Package minelib reads the .upit and .prec files of MineLib (Espinoza, Goycoolea, Moreno and Newman
-// 2013), as its specification describes them and as its published files depart from that.
+// Package minelib reads the problems, arcs and schedules of MineLib (Espinoza, Goycoolea, Moreno and
+// Newman 2013), as its specification describes them and as its published files depart from that.
 package minelib
 
 import (
