@@ -72,6 +72,7 @@ type Chart struct {
 const (
 	top, bottom = 54, 42
 	edge        = 16
+	halfHeight  = 320
 	// mostDots is the longest series whose points are each drawn.
 	mostDots = 60
 )
@@ -89,7 +90,7 @@ type plot struct {
 }
 
 func (c Chart) write(_ context.Context, w io.Writer) error {
-	width, height := float64(report.HalfWidth), 320.0
+	width, height := float64(report.HalfWidth), float64(halfHeight)
 	if c.Wide {
 		width, height = report.FullWidth, 380
 	}
