@@ -20,6 +20,7 @@ func exportCommand() *cobra.Command {
 	facilities := &cobra.Command{Use: "facilities FILE", Short: "Write a facility location problem", Example: "  pitcrew export facilities examples/facilities"}
 	pit := &cobra.Command{Use: "pit MODEL", Short: "Write an ultimate pit problem; the optimum is minus the value"}
 	depositIn := modelFlags(pit.Flags())
+	schedule := &cobra.Command{Use: "schedule FILE", Short: "Write a scheduling problem; the optimum is minus the value", Example: "  pitcrew export schedule newman1.cpit"}
 	file := &cobra.Command{Use: "job JOB.yaml", Short: "Write the problem that a job file describes", Example: "  pitcrew export job study.yaml --out study.mps"}
 	command.AddCommand(
 		exporting(hubs, hubsSource(hubs.Flags(), &pb.HubsJob{})),
@@ -28,6 +29,7 @@ func exportCommand() *cobra.Command {
 			d := depositIn(path)
 			return &pb.Job{Kind: &pb.Job_Pit{Pit: &pb.PitJob{Model: d.Model, Economics: d.Economics, Slopes: d.Slopes}}}, nil
 		}),
+		exporting(schedule, scheduleSource(schedule.Flags(), &pb.ScheduleJob{})),
 		exporting(file, func(path string) (*pb.Job, error) { return jobfile.Read(file.Context(), path) }),
 	)
 	return command

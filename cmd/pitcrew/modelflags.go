@@ -130,6 +130,19 @@ func numberFlag(flags *pflag.FlagSet, field **float64, name, usage string) {
 	})
 }
 
+// shareFlag takes a fraction or a percentage.
+func shareFlag(flags *pflag.FlagSet, name, usage string, set func(float64)) {
+	flags.Func(name, usage, func(text string) error {
+		digits, percent := strings.CutSuffix(text, "%")
+		share, err := parseNumber(digits)
+		if percent {
+			share /= 100
+		}
+		set(share)
+		return err
+	})
+}
+
 func numbersFlag(flags *pflag.FlagSet, field *[]float64, name, usage string) {
 	flags.Func(name, usage, func(text string) error {
 		for part := range strings.SplitSeq(text, ",") {

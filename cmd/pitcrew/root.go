@@ -28,6 +28,8 @@ func rootCommand() *cobra.Command {
 		shellsCommand(),
 		scenariosCommand(),
 		compareCommand(),
+		scheduleCommand(),
+		checkCommand(),
 		hubsCommand(),
 		facilitiesCommand(),
 		zonesCommand(),

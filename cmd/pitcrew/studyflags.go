@@ -1,8 +1,6 @@
 package main
 
 import (
-	"strings"
-
 	"github.com/spf13/pflag"
 
 	pb "pitcrew/proto/pitcrew/v1"
@@ -25,13 +23,6 @@ func studyFlags(flags *pflag.FlagSet) *pb.Study {
 func paceFlags(flags *pflag.FlagSet, study *pb.Study, brings string) {
 	flags.Float64Var(&study.MiningCapacity, "mining-capacity", 0, "`tonnes` of rock a year; either capacity brings "+brings)
 	flags.Float64Var(&study.ProcessingCapacity, "processing-capacity", 0, "`tonnes` of feed a year")
-	flags.Func("discount-rate", "a `fraction` a year (default 0.1)", func(text string) error {
-		digits, percent := strings.CutSuffix(text, "%")
-		rate, err := parseNumber(digits)
-		if study.DiscountRate = &rate; percent {
-			rate /= 100
-		}
-		return err
-	})
+	shareFlag(flags, "discount-rate", "a `fraction` a year (default 0.1)", func(rate float64) { study.DiscountRate = &rate })
 	choiceFlag(flags, &study.Discounting, "discounting", "when in a year its cash is counted", "end", "middle", "start")
 }

@@ -14,6 +14,7 @@ import (
 	"pitcrew/internal/job/deposit"
 	"pitcrew/internal/job/facilities"
 	"pitcrew/internal/job/hubs"
+	"pitcrew/internal/job/schedule"
 	"pitcrew/internal/launch"
 	"pitcrew/internal/report"
 	pb "pitcrew/proto/pitcrew/v1"
@@ -60,8 +61,10 @@ func read(ctx context.Context, env job.Env, kind job.Kind, spec *pb.Job) (write 
 		return func(w io.Writer) error { return mps.WriteFacilities(w, input.Problem) }, input.Warnings, nil
 	case *pb.Job_Pit:
 		return readPit(ctx, env, spec.Pit)
+	case *pb.Job_Schedule:
+		return readSchedule(ctx, env, spec.Schedule)
 	}
-	return nil, nil, fault.Inputf("a %s job cannot be written as MPS; hubs, facilities and pit jobs can", kind.Name)
+	return nil, nil, fault.Inputf("a %s job cannot be written as MPS; hubs, facilities, pit and schedule jobs can", kind.Name)
 }
 
 // maxCells makes a file of about 15 GB at 45°, far beyond what a general solver can take.
@@ -86,6 +89,18 @@ func readPit(ctx context.Context, env job.Env, spec *pb.PitJob) (write func(io.W
 		values[cell] = valuation.Money(value)
 	}
 	return func(w io.Writer) error { return mps.WritePit(w, d.Precedence, values) }, d.Warnings, nil
+}
+
+func readSchedule(ctx context.Context, env job.Env, spec *pb.ScheduleJob) (write func(io.Writer) error, warnings []string, err error) {
+	mine, err := schedule.Read(ctx, env, spec)
+	if err != nil {
+		return nil, nil, err
+	}
+	if nodes := mine.Problem.Blocks() * mine.Problem.Periods; nodes > maxCells {
+		return nil, nil, fault.Inputf("%s has %s blocks × periods, and MPS is written for at most %s; merge blocks with --reblock, or use fewer periods",
+			spec.GetModel().GetFile(), report.Count(nodes), report.Count(maxCells))
+	}
+	return func(w io.Writer) error { return mps.WriteSchedule(w, mine.Problem) }, mine.Warnings, nil
 }
 
 // checkTarget refuses a path that cannot take a file, or whose file must not be replaced.

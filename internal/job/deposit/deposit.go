@@ -107,10 +107,17 @@ func (r *Rock) loadUPIT(ctx context.Context, files job.Files, m *pb.Model) error
 }
 
 func (r *Rock) loadArcs(ctx context.Context, files job.Files, m *pb.Model) error {
-	arcs, absent, err := minelib.ReadArcs(ctx, input.Named(files, m.GetPrecedence()), r.Grid.NX)
-	if r.arcs = arcs; absent > 0 {
-		r.warnf("%s has no line for %d of the %d blocks, which therefore need no other mined first; check that it is whole",
-			m.GetPrecedence(), absent, r.Grid.NX)
-	}
+	arcs, warnings, err := ReadArcs(ctx, files, m, r.Grid.NX)
+	r.arcs, r.Warnings = arcs, append(r.Warnings, warnings...)
 	return err
+}
+
+// ReadArcs reads the .prec file of a model that has the given number of blocks.
+func ReadArcs(ctx context.Context, files job.Files, m *pb.Model, blocks int) (arcs *slope.Arcs, warnings []string, err error) {
+	arcs, absent, err := minelib.ReadArcs(ctx, input.Named(files, m.GetPrecedence()), blocks)
+	if absent > 0 {
+		warnings = append(warnings, fmt.Sprintf("%s has no line for %d of the %d blocks, which therefore need no other mined first; check that it is whole",
+			m.GetPrecedence(), absent, blocks))
+	}
+	return arcs, warnings, err
 }

@@ -83,7 +83,12 @@ func (s Spec) findPrecedence(files job.Files) error {
 		return fault.Inputf("%s holds values already; leave out --value and the economics", m.GetFile())
 	}
 	base := stem(m.GetFile())
-	base = base[:len(base)-len(".upit")]
+	return FindPrecedence(m, base[:len(base)-len(".upit")], files)
+}
+
+// FindPrecedence gives a MineLib model that names no .prec file the one beside it. Base is the model's
+// name without its endings.
+func FindPrecedence(m *pb.Model, base string, files job.Files) error {
 	for _, ending := range []string{".prec", ".prec.gz", ".PREC"} {
 		if _, ok := files.Stat(base + ending); ok && m.GetPrecedence() == "" {
 			m.Precedence = base + ending

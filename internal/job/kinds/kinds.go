@@ -8,6 +8,7 @@ import (
 	"pitcrew/internal/job/hubs"
 	"pitcrew/internal/job/pit"
 	"pitcrew/internal/job/scenarios"
+	"pitcrew/internal/job/schedule"
 	"pitcrew/internal/job/shells"
 	"pitcrew/internal/job/zones"
 )
@@ -18,6 +19,7 @@ func All() job.Catalog {
 		pit.Kind(),
 		shells.Kind(),
 		scenarios.Kind(),
+		schedule.Kind(),
 		compare.Kind(),
 		hubs.Kind(),
 		facilities.Kind(),

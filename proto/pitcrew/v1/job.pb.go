@@ -38,6 +38,7 @@ type Job struct {
 	//	*Job_Shells
 	//	*Job_Scenarios
 	//	*Job_Compare
+	//	*Job_Schedule
 	//	*Job_Hubs
 	//	*Job_Facilities
 	//	*Job_Zones
@@ -140,6 +141,15 @@ func (x *Job) GetCompare() *CompareJob {
 	return nil
 }
 
+func (x *Job) GetSchedule() *ScheduleJob {
+	if x != nil {
+		if x, ok := x.Kind.(*Job_Schedule); ok {
+			return x.Schedule
+		}
+	}
+	return nil
+}
+
 func (x *Job) GetHubs() *HubsJob {
 	if x != nil {
 		if x, ok := x.Kind.(*Job_Hubs); ok {
@@ -187,6 +197,10 @@ type Job_Compare struct {
 	Compare *CompareJob `protobuf:"bytes,15,opt,name=compare,proto3,oneof"`
 }
 
+type Job_Schedule struct {
+	Schedule *ScheduleJob `protobuf:"bytes,16,opt,name=schedule,proto3,oneof"`
+}
+
 type Job_Hubs struct {
 	Hubs *HubsJob `protobuf:"bytes,20,opt,name=hubs,proto3,oneof"`
 }
@@ -206,6 +220,8 @@ func (*Job_Shells) isJob_Kind() {}
 func (*Job_Scenarios) isJob_Kind() {}
 
 func (*Job_Compare) isJob_Kind() {}
+
+func (*Job_Schedule) isJob_Kind() {}
 
 func (*Job_Hubs) isJob_Kind() {}
 
@@ -282,7 +298,7 @@ var File_pitcrew_v1_job_proto protoreflect.FileDescriptor
 const file_pitcrew_v1_job_proto_rawDesc = "" +
 	"\n" +
 	"\x14pitcrew/v1/job.proto\x12\n" +
-	"pitcrew.v1\x1a\x18pitcrew/v1/compare.proto\x1a\x1bpitcrew/v1/facilities.proto\x1a\x15pitcrew/v1/hubs.proto\x1a\x14pitcrew/v1/pit.proto\x1a\x1apitcrew/v1/scenarios.proto\x1a\x17pitcrew/v1/shells.proto\x1a\x16pitcrew/v1/zones.proto\"\xb4\x03\n" +
+	"pitcrew.v1\x1a\x18pitcrew/v1/compare.proto\x1a\x1bpitcrew/v1/facilities.proto\x1a\x15pitcrew/v1/hubs.proto\x1a\x14pitcrew/v1/pit.proto\x1a\x1apitcrew/v1/scenarios.proto\x1a\x19pitcrew/v1/schedule.proto\x1a\x17pitcrew/v1/shells.proto\x1a\x16pitcrew/v1/zones.proto\"\xeb\x03\n" +
 	"\x03Job\x12\x18\n" +
 	"\aversion\x18\x01 \x01(\rR\aversion\x12\x12\n" +
 	"\x04name\x18\x02 \x01(\tR\x04name\x12\x1a\n" +
@@ -291,7 +307,8 @@ const file_pitcrew_v1_job_proto_rawDesc = "" +
 	" \x01(\v2\x12.pitcrew.v1.PitJobH\x00R\x03pit\x12/\n" +
 	"\x06shells\x18\v \x01(\v2\x15.pitcrew.v1.ShellsJobH\x00R\x06shells\x128\n" +
 	"\tscenarios\x18\f \x01(\v2\x18.pitcrew.v1.ScenariosJobH\x00R\tscenarios\x122\n" +
-	"\acompare\x18\x0f \x01(\v2\x16.pitcrew.v1.CompareJobH\x00R\acompare\x12)\n" +
+	"\acompare\x18\x0f \x01(\v2\x16.pitcrew.v1.CompareJobH\x00R\acompare\x125\n" +
+	"\bschedule\x18\x10 \x01(\v2\x17.pitcrew.v1.ScheduleJobH\x00R\bschedule\x12)\n" +
 	"\x04hubs\x18\x14 \x01(\v2\x13.pitcrew.v1.HubsJobH\x00R\x04hubs\x12;\n" +
 	"\n" +
 	"facilities\x18\x15 \x01(\v2\x19.pitcrew.v1.FacilitiesJobH\x00R\n" +
@@ -323,23 +340,25 @@ var file_pitcrew_v1_job_proto_goTypes = []any{
 	(*ShellsJob)(nil),     // 3: pitcrew.v1.ShellsJob
 	(*ScenariosJob)(nil),  // 4: pitcrew.v1.ScenariosJob
 	(*CompareJob)(nil),    // 5: pitcrew.v1.CompareJob
-	(*HubsJob)(nil),       // 6: pitcrew.v1.HubsJob
-	(*FacilitiesJob)(nil), // 7: pitcrew.v1.FacilitiesJob
-	(*ZonesJob)(nil),      // 8: pitcrew.v1.ZonesJob
+	(*ScheduleJob)(nil),   // 6: pitcrew.v1.ScheduleJob
+	(*HubsJob)(nil),       // 7: pitcrew.v1.HubsJob
+	(*FacilitiesJob)(nil), // 8: pitcrew.v1.FacilitiesJob
+	(*ZonesJob)(nil),      // 9: pitcrew.v1.ZonesJob
 }
 var file_pitcrew_v1_job_proto_depIdxs = []int32{
 	2, // 0: pitcrew.v1.Job.pit:type_name -> pitcrew.v1.PitJob
 	3, // 1: pitcrew.v1.Job.shells:type_name -> pitcrew.v1.ShellsJob
 	4, // 2: pitcrew.v1.Job.scenarios:type_name -> pitcrew.v1.ScenariosJob
 	5, // 3: pitcrew.v1.Job.compare:type_name -> pitcrew.v1.CompareJob
-	6, // 4: pitcrew.v1.Job.hubs:type_name -> pitcrew.v1.HubsJob
-	7, // 5: pitcrew.v1.Job.facilities:type_name -> pitcrew.v1.FacilitiesJob
-	8, // 6: pitcrew.v1.Job.zones:type_name -> pitcrew.v1.ZonesJob
-	7, // [7:7] is the sub-list for method output_type
-	7, // [7:7] is the sub-list for method input_type
-	7, // [7:7] is the sub-list for extension type_name
-	7, // [7:7] is the sub-list for extension extendee
-	0, // [0:7] is the sub-list for field type_name
+	6, // 4: pitcrew.v1.Job.schedule:type_name -> pitcrew.v1.ScheduleJob
+	7, // 5: pitcrew.v1.Job.hubs:type_name -> pitcrew.v1.HubsJob
+	8, // 6: pitcrew.v1.Job.facilities:type_name -> pitcrew.v1.FacilitiesJob
+	9, // 7: pitcrew.v1.Job.zones:type_name -> pitcrew.v1.ZonesJob
+	8, // [8:8] is the sub-list for method output_type
+	8, // [8:8] is the sub-list for method input_type
+	8, // [8:8] is the sub-list for extension type_name
+	8, // [8:8] is the sub-list for extension extendee
+	0, // [0:8] is the sub-list for field type_name
 }
 
 func init() { file_pitcrew_v1_job_proto_init() }
@@ -352,6 +371,7 @@ func file_pitcrew_v1_job_proto_init() {
 	file_pitcrew_v1_hubs_proto_init()
 	file_pitcrew_v1_pit_proto_init()
 	file_pitcrew_v1_scenarios_proto_init()
+	file_pitcrew_v1_schedule_proto_init()
 	file_pitcrew_v1_shells_proto_init()
 	file_pitcrew_v1_zones_proto_init()
 	file_pitcrew_v1_job_proto_msgTypes[0].OneofWrappers = []any{
@@ -359,6 +379,7 @@ func file_pitcrew_v1_job_proto_init() {
 		(*Job_Shells)(nil),
 		(*Job_Scenarios)(nil),
 		(*Job_Compare)(nil),
+		(*Job_Schedule)(nil),
 		(*Job_Hubs)(nil),
 		(*Job_Facilities)(nil),
 		(*Job_Zones)(nil),
