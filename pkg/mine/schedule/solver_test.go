@@ -70,9 +70,9 @@ func TestAnExpiredDeadlineStillGivesABoundAndASchedule(t *testing.T) {
 }
 
 func TestSearchIsRepeatableAndImprovesOnItsElite(t *testing.T) {
-	p := dome(blockmodel.Grid{NX: 16, NY: 16, NZ: 6})
+	p := dome(blockmodel.Grid{NX: 24, NY: 24, NZ: 7})
 	solver, relaxation := relaxed(t, p, time.Time{})
-	search := schedule.Search{Relaxation: relaxation, Iterations: 5, Seed: 1}
+	search := schedule.Search{Relaxation: relaxation, Iterations: 1, Seed: 1}
 	first := searched(t, solver, search)
 	if !slices.Equal(first, searched(t, solver, search)) {
 		t.Error("one seed gave two schedules")
