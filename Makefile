@@ -103,3 +103,10 @@ bench-cluster:
 test-full: test-manifests
 test-manifests:
 	$(GO) -C tools/manifests test -count=1 ./...
+
+# Schedules against their targets, in about five minutes. It needs the reference data. SCHEDULES=Records
+# shows instead, in half an hour, how near the best known schedules a long search comes.
+.PHONY: bench-schedule
+SCHEDULES ?= Bound|Search|Deposit
+bench-schedule:
+	PITCREW_TEST_FULL=1 $(GO) test ./test/bench/schedule -run '^$$' -bench '$(SCHEDULES)' -benchtime 1x -timeout 0
