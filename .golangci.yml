@@ -61,6 +61,8 @@ linters:
     presets: [std-error-handling]
     rules:
       - { path: internal/testenv/, linters: [forbidigo] }
+      # What is passed to rig.EachKind is a test, not a helper.
+      - { source: rig\.EachKind\(, linters: [thelper] }
 
 formatters:
   enable: [gofmt, goimports]

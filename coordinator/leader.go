@@ -91,7 +91,7 @@ func (l *leader) recover() error {
 func (l *leader) stop() error {
 	// A submission under way may yet start one.
 	l.admission.Lock()
-	l.admission.Unlock() //nolint:gocritic,staticcheck // the wait is the point
+	l.admission.Unlock() //nolint:staticcheck // the wait is the point
 	l.group.Wait()
 	return context.Cause(l.term)
 }
