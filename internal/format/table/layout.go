@@ -37,11 +37,11 @@ func (s *Source) sample(head []byte, separator byte) []record {
 			split = [][]byte{trimCell(head[offset : offset+length])}
 		}
 		raw := head[offset : offset+length]
-		if filled(split) > 0 {
-			r := record{text: s.Text(trimCell(raw)), offset: offset, line: line, comment: isComment(raw)}
-			for _, cell := range split {
-				r.cells = append(r.cells, s.Text(cell))
-			}
+		r := record{text: s.Text(trimCell(raw)), offset: offset, line: line, comment: isComment(raw)}
+		for _, cell := range split {
+			r.cells = append(r.cells, s.Text(cell))
+		}
+		if filled(r.cells) > 0 {
 			records = append(records, r)
 			if cells += len(split); cells > sampleCells && len(records) >= leastRecords && !r.comment {
 				break

@@ -115,7 +115,7 @@ func TestParquetAndWorkbooksComeBackAsWritten(t *testing.T) {
 
 // FuzzScan also holds the fast path to the general one, which asking for CSV brings into play.
 func FuzzScan(f *testing.F) {
-	for _, seed := range []string{clean, "a;b\n1,5;\"x\ny\"\n\n", "t\n2\na\nb\n1 2\n3  4 \n", "# c\n1\t2\r\n-\t3\r\n", "a,b\nm,m\n1,2,\n"} {
+	for _, seed := range []string{clean, "a;b\n1,5;\"x\ny\"\n\n", "t\n2\na\nb\n1 2\n3  4 \n", "# c\n1\t2\r\n-\t3\r\n", "a,b\nm,m\n1,2,\n", "\xa0"} {
 		f.Add(seed)
 	}
 	f.Fuzz(func(t *testing.T, content string) {
