@@ -64,15 +64,22 @@ func timed(b *testing.B, command []string) (got answer, seconds float64) {
 	return got, time.Since(start).Seconds()
 }
 
-// withWorkers lends a new cluster of single-threaded workers, so that nothing is cached.
-func withWorkers(b *testing.B, count int, use func(url string)) {
+// withWorkers lends a new cluster of single-threaded workers, so that nothing is cached. It returns the
+// CPU seconds that they used.
+func withWorkers(b *testing.B, count int, use func(url string)) (cpu float64) {
 	b.Helper()
 	cluster := rig.StartCluster(b)
-	defer cluster.Coordinator.Stop()
+	var workers []*rig.Process
 	for range count {
-		defer cluster.AddWorker().Stop()
+		workers = append(workers, cluster.AddWorker())
 	}
 	use(cluster.URL)
+	for _, worker := range workers {
+		used := worker.Stop()
+		cpu += (used.UserTime() + used.SystemTime()).Seconds()
+	}
+	cluster.Coordinator.Stop()
+	return cpu
 }
 
 // goal is an error from the reference that the best answer must be within, with its bound within maxGap.

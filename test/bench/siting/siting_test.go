@@ -184,15 +184,16 @@ func scatterFacilities(b *testing.B) (dir string) {
 }
 
 // BenchmarkScaling compares the iterations that two workers do in a fixed time with those of one. It
-// uses cases that the search does not prove in that time.
+// uses cases that the search does not prove in that time. If cpu-times is well under 2, the workers did not
+// get both cores.
 func BenchmarkScaling(b *testing.B) {
 	for _, command := range [][]string{hubs(b, "n300"), {"facilities", scatterFacilities(b), "--rate", "0.01"}} {
 		b.Run(command[0], func(b *testing.B) {
 			measured := figures{}
 			for seed := 1; seed <= seeds; seed++ {
-				var done [3]float64
+				var done, cpu [3]float64
 				for _, workers := range []int{1, 2} {
-					withWorkers(b, workers, func(url string) {
+					cpu[workers] = withWorkers(b, workers, func(url string) {
 						got := rig.JSON[answer](b, seeded(command, seed, "--time", "8s", "--server", url, "--write", "none")...)
 						if done[workers] = got.Iterations; got.Optimal {
 							b.Fatal("the case was proved before its time; use a harder one")
@@ -200,6 +201,7 @@ func BenchmarkScaling(b *testing.B) {
 					})
 				}
 				measured.add("iterations-of-one", done[1])
+				measured.add("cpu-times", cpu[2]/cpu[1])
 				measured.add("times", done[2]/done[1])
 			}
 			if measured.report(b); median(measured["times"]) < 1.8 {
