@@ -19,8 +19,7 @@ DIR holds:
 		Example: "  pitcrew zones examples/zones\n  pitcrew zones examples/zones --region 0,0,60,40 --step 0.25 --density 500",
 	}
 	flags, spec := command.Flags(), &pb.ZonesJob{}
-	flags.Float64SliceVar(&spec.Region, "region", nil, "a rectangle of even resource, in place of resource.csv: `west,south,east,north`")
-	flags.Lookup("region").DefValue = ""
+	numbersFlag(flags, &spec.Region, "region", "a rectangle of even resource, in place of resource.csv: `west,south,east,north`")
 	optionalFlag(flags, &spec.Step, "step", "the side of the region's cells (default: a hundredth of its longer side)")
 	optionalFlag(flags, &spec.Density, "density", "the region's resource for a unit of area (default 1)")
 	optionalFlag(flags, &spec.CollectionRate, "collection-rate", "the cost for a unit of amount and distance, from cell to plant (default 1)")

@@ -85,7 +85,7 @@ func TestHubsRateIsPerTonne(t *testing.T) {
 }
 
 func TestHubsMistakes(t *testing.T) {
-	edit := func(text, old, new string) string { return strings.Replace(text, old, new, 1) }
+	edit := func(text, from, to string) string { return strings.Replace(text, from, to, 1) }
 	for _, test := range []struct{ deposits, sites, matrix, want string }{
 		{edit(deposits, "B,", "A,"), sites, matrix, `deposits.csv, line 3: deposit "A" is on line 2 too`},
 		{edit(deposits, "B,", ","), sites, matrix, "line 3: the deposit has no id"},

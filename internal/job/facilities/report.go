@@ -59,7 +59,7 @@ func (method) Report(ctx context.Context, env job.Env, spec *pb.FacilitiesJob, c
 	}
 
 	answer := &report.Report{
-		Title:  fmt.Sprintf("%s of %s open, for %s", report.Count(len(sum.Facilities)), sitejob.Plural(len(sites), "site"), sitejob.Plural(len(s.Demand), "customer")),
+		Title:  fmt.Sprintf("%s of %s open, for %s", report.Count(len(sum.Facilities)), report.Plural(len(sites), "site"), report.Plural(len(s.Demand), "customer")),
 		Facts:  append(sum.Facts("Cost", plan.Cost), report.Fact{Name: "Fixed", Value: money(sum.FixedCost)}, report.Fact{Name: "Shipping", Value: money(sum.ShippingCost)}),
 		Tables: []report.Table{table}, Warnings: s.Warnings, Summary: report.JSON(sum),
 		Outputs: []report.Output{sitejob.CSV(shipmentsFile, s.shipments(plan)), sitejob.CSV(facilitiesFile, rows)},

@@ -64,7 +64,7 @@ func (method) Report(ctx context.Context, env job.Env, spec *pb.HubsJob, pool *p
 	sum.LeftOut = len(plan.Sites) - sum.Assigned
 
 	answer := &report.Report{
-		Title:    fmt.Sprintf("%s of %s, in %s", report.Count(sum.Assigned), sitejob.Plural(len(plan.Sites), "deposit"), sitejob.Plural(len(sum.Hubs), "hub")),
+		Title:    fmt.Sprintf("%s of %s, in %s", report.Count(sum.Assigned), report.Plural(len(plan.Sites), "deposit"), report.Plural(len(sum.Hubs), "hub")),
 		Facts:    append(sum.Facts("Value", plan.Value), haulage(spec).Fact(), sum.Effort()),
 		Warnings: s.Warnings, Summary: report.JSON(sum),
 		Outputs: []report.Output{sitejob.CSV(assignmentsFile, s.assignments(plan)), sitejob.CSV(hubsFile, rows)},

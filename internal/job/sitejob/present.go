@@ -49,7 +49,7 @@ func (p Proof) Facts(name string, objective float64) []report.Fact {
 
 // Effort says how a random search went.
 func (p Proof) Effort() report.Fact {
-	return report.Fact{Name: "Search", Value: fmt.Sprintf("%s, seed %d, %s in %.1f s", p.Method, p.Seed, Plural(int(p.Iterations), "iteration"), p.Elapsed.Seconds())}
+	return report.Fact{Name: "Search", Value: fmt.Sprintf("%s, seed %d, %s in %.1f s", p.Method, p.Seed, report.Plural(p.Iterations, "iteration"), p.Elapsed.Seconds())}
 }
 
 // Fact says what a rate was applied to, since a wrong unit would otherwise pass unseen.
@@ -67,14 +67,6 @@ func Figures(total float64) func(float64) string {
 		decimals = min(15, 6-int(math.Floor(math.Log10(size))))
 	}
 	return func(x float64) string { return report.Number(x, decimals) }
-}
-
-// Plural counts things.
-func Plural(n int, noun string) string {
-	if n != 1 {
-		noun += "s"
-	}
-	return report.Count(n) + " " + noun
 }
 
 // AppendCell appends a number for a file, with all but the digits that hold rounding error.

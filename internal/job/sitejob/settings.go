@@ -119,10 +119,8 @@ func Shares(round search.Round, lanes int, batch int64) []int64 {
 // Timed runs a solver until a lane's deadline. Reaching that is no error, but the end of ctx is: what
 // was found by then is not what the task would find.
 func Timed[T any](ctx context.Context, lane search.Lane, solve func(context.Context) T) (T, error) {
-	if lane.Deadline.IsZero() {
-		return solve(ctx), ctx.Err()
-	}
-	timed, cancel := context.WithDeadline(ctx, lane.Deadline)
+	timed, cancel := lane.Context(ctx)
 	defer cancel()
-	return solve(timed), ctx.Err()
+	found := solve(timed)
+	return found, ctx.Err()
 }

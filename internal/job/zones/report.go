@@ -80,7 +80,7 @@ func (method) Report(ctx context.Context, env job.Env, spec *pb.ZonesJob, pool *
 		flowRows = append(flowRows, []string{f.Plant, f.Consumer, sitejob.Cell(f.Amount)})
 	}
 
-	title := fmt.Sprintf("%s, through %s, to %s", sitejob.Plural(sum.Cells, "cell"), sitejob.Plural(len(sum.Plants), "plant"), sitejob.Plural(len(sum.Consumers), "consumer"))
+	title := fmt.Sprintf("%s, through %s, to %s", report.Plural(sum.Cells, "cell"), report.Plural(len(sum.Plants), "plant"), report.Plural(len(sum.Consumers), "consumer"))
 	answer := &report.Report{
 		Title:  title,
 		Facts:  append(sum.Facts("Cost", sum.Cost), report.Fact{Name: "Collection", Value: money(plan.Collection)}, report.Fact{Name: "Delivery", Value: money(plan.Delivery)}),
@@ -93,7 +93,7 @@ func (method) Report(ctx context.Context, env job.Env, spec *pb.ZonesJob, pool *
 	}
 	if pool.GetStage() != survey && pool.GetStage() != refine && spec.GetMethod() == sitejob.Classic {
 		answer.Notes = []string{fmt.Sprintf("This is the classic method's best plan in %s. The bound is the exact optimum, so the gap is its true error.",
-			sitejob.Plural(int(outcome.Iterations), "iteration"))}
+			report.Plural(outcome.Iterations, "iteration"))}
 	}
 	return answer, nil
 }
