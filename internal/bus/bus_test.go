@@ -1,6 +1,7 @@
 package bus
 
 import (
+	"context"
 	"crypto/rand"
 	"errors"
 	"net"
@@ -159,6 +160,22 @@ func TestSilenceCountsAsALossAndHandingBackDoesNot(t *testing.T) {
 	next(0)
 	check(t, next(1).HandBack(ctx, want))
 	next(0)
+}
+
+func TestADeliveryThatTheBrokerForgotHoldsNoWorkerUp(t *testing.T) {
+	t.Parallel()
+	ctx, cancel := context.WithTimeout(t.Context(), 5*time.Minute)
+	defer cancel()
+	b, _ := open(t, t.TempDir(), time.Hour)
+	check(t, b.Enqueue(ctx, Normal, &pb.Task{JobId: "j"}))
+	delivery, err := b.Puller(Normal).Next(ctx)
+	check(t, err)
+	check(t, b.js.DeleteConsumer(ctx, b.tasks.name, Normal.consumer()))
+	check(t, b.provisionLane(ctx, Normal, Storage{AckWait: time.Hour}))
+
+	check(t, delivery.Finish(ctx))
+	_, err = b.Puller(Normal).Next(ctx)
+	check(t, err)
 }
 
 func TestALaterFormatIsRefusedByName(t *testing.T) {

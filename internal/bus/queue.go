@@ -182,13 +182,18 @@ func (d *Delivery) KeepAlive(ctx context.Context) {
 	}
 }
 
-// Finish removes the task from the queue.
+// Finish removes the task from the queue, or leaves it to be delivered again if the broker has
+// forgotten this delivery in a crash. Such a broker never answers, and would have no worker left to
+// deliver to if they all waited for it.
 func (d *Delivery) Finish(ctx context.Context) error {
 	return d.bus.retry(ctx, "acknowledge a task", func(ctx context.Context) error {
-		if err := d.message.DoubleAck(ctx); !errors.Is(err, jetstream.ErrMsgAlreadyAckd) {
-			return err
+		link := d.bus.nextReconnection()
+		err := d.message.DoubleAck(ctx)
+		ignored := errors.Is(err, context.DeadlineExceeded) && d.bus.Connected() == nil && link == d.bus.nextReconnection()
+		if ignored || errors.Is(err, jetstream.ErrMsgAlreadyAckd) {
+			return nil
 		}
-		return nil
+		return err
 	})
 }
 
