@@ -22,15 +22,15 @@ func modelFlags(flags *pflag.FlagSet) func(file string) deposit.Spec {
 	flags.StringVar(&model.Value, "value", "", "the `column` of block values, in place of grades and economics")
 	flags.StringVar(&element.Grade, "grade", "", "the `column` of grades")
 	flags.StringVar(&element.GradeUnit, "grade-unit", "", "the grade's `unit`: %, g/t, ppm, oz/t and others (default %)")
-	figureFlag(flags, &element.Price, "price", "for a tonne of metal, or with a unit as in 3.80/lb or 2400/oz")
-	figureFlag(flags, &element.SellingCost, "selling-cost", "in the unit of the price")
-	figureFlag(flags, &element.Recovery, "recovery", "the fraction of the metal that is recovered (default 1)")
-	figureFlag(flags, &economics.MiningCost, "mining-cost", "for a tonne of rock")
-	flags.Float64Var(&depth.PerBench, "depth-cost", 0, "added to the mining cost for each bench below the top")
-	figureFlag(flags, &economics.ProcessingCost, "processing-cost", "for a tonne of feed")
+	figureFlag(flags, &element.Price, "price", "the price of a tonne of metal, or with a unit as in 3.80/lb")
+	figureFlag(flags, &element.SellingCost, "selling-cost", "the selling cost, in the unit of the price")
+	figureFlag(flags, &element.Recovery, "recovery", "the fraction of the metal that is recovered, by default all")
+	figureFlag(flags, &economics.MiningCost, "mining-cost", "the cost of mining a tonne of rock")
+	flags.Float64Var(&depth.PerBench, "depth-cost", 0, "an `amount` added to the mining cost for each bench below the top")
+	figureFlag(flags, &economics.ProcessingCost, "processing-cost", "the cost of processing a tonne of feed")
 	figureFlag(flags, &economics.Dilution, "dilution", "barren rock that reaches the plant, as a fraction of the ore")
 	figureFlag(flags, &economics.OreLoss, "ore-loss", "the fraction of the ore that is mined as waste")
-	figureFlag(flags, &model.Density, "density", "tonnes in a cubic unit (default: a tonnes or density column)")
+	figureFlag(flags, &model.Density, "density", "tonnes in a cubic unit, in place of the model's own tonnes or density")
 	flags.StringVar(&model.Tonnes, "tonnes", "", "the `column` of each block's tonnes")
 	flags.StringVar(&model.OrePercent, "ore-percent", "", "the `column` of the percentage of a block that is ore, or none")
 
@@ -105,7 +105,7 @@ func parseNumber(text string) (float64, error) {
 
 // figureFlag takes a number, a percentage, or the name of a column.
 func figureFlag(flags *pflag.FlagSet, figure **pb.Figure, name, usage string) {
-	flags.Func(name, "a `number` or column: "+usage, func(text string) error {
+	flags.Func(name, usage+"; a `number` or a column", func(text string) error {
 		digits, percent := strings.CutSuffix(text, "%")
 		number, err := parseNumber(digits)
 		switch {

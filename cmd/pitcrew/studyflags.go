@@ -12,10 +12,11 @@ func studyFlags(flags *pflag.FlagSet) *pb.Study {
 	paceFlags(flags, study, "NPVs and pushbacks")
 	flags.Int32Var(&study.FinalPit, "final-pit", 0, "the `shell` that is the final pit (default: suggested)")
 	flags.Int32SliceVar(&study.Pushbacks, "pushbacks", nil, "the `shells` that are pushbacks (default: chosen)")
-	flags.Int32Var(&study.MaxPushbacks, "max-pushbacks", 0, "choose at most this `many` pushbacks (default 4)")
+	flags.Int32Var(&study.MaxPushbacks, "max-pushbacks", 0, "the greatest `number` of pushbacks to choose (default 4)")
 	flags.Float64Var(&study.MinTonnes, "min-tonnes", 0, "the least `tonnes` in a pushback")
 	flags.Float64Var(&study.MinWidth, "min-width", 0, "the least mining `width` of a pushback")
 	flags.Int32SliceVar(&study.Surfaces, "surfaces", nil, "the `shells` to draw (default: all, or a selection if they are large)")
+	flags.Lookup("pushbacks").DefValue, flags.Lookup("surfaces").DefValue = "", "" // or help would add "(default [])"
 	return study
 }
 
