@@ -13,7 +13,6 @@ import (
 	"testing"
 
 	"github.com/go-rod/rod"
-	"github.com/go-rod/rod/lib/launcher"
 	"github.com/go-rod/rod/lib/proto"
 
 	"pitcrew/internal/testenv"
@@ -23,36 +22,20 @@ import (
 // markup is a name that would show as an element, were it not kept as text.
 const markup = `<i id=stray>"&'</i>`
 
-// chromium is started by the first test that needs it, and serves them all.
-var chromium struct {
-	launcher *launcher.Launcher
-	browser  *rod.Browser
-}
-
-func TestMain(m *testing.M) {
-	m.Run()
-	if chromium.browser != nil {
-		_ = chromium.browser.Close() // it may hang up before it answers
-		chromium.launcher.Cleanup()
-	}
-}
-
-// newProfile is a browser without storage or history. It can find no host but this one.
-func newProfile(t *testing.T) *rod.Browser {
+// newBrowser starts a Chromium that can find no host but this one, and ends with the test.
+func newBrowser(t *testing.T) *rod.Browser {
 	t.Helper()
-	if chromium.browser == nil {
-		chromium.launcher = launcher.New().Bin(testenv.Program(t, "chromium")).Leakless(false).NoSandbox(true).
-			Set("disable-gpu").Set("disable-component-update").Set("no-proxy-server").Set("host-resolver-rules", "MAP * ~NOTFOUND, EXCLUDE 127.*")
-		control, err := chromium.launcher.Launch()
-		rig.Check(t, err)
-		browser := rod.New().ControlURL(control).NoDefaultDevice()
-		rig.Check(t, browser.Connect())
-		chromium.browser = browser
-	}
-	profile, err := chromium.browser.Incognito()
-	rig.Check(t, err)
-	t.Cleanup(func() { rig.Check(t, profile.Close()) })
-	return profile.Context(rig.Context(t)).WithPanic(func(reason any) { t.Fatal(reason) })
+	chromium := rig.Start(t, testenv.Program(t, "chromium"), "--headless", "--no-sandbox", "--disable-gpu", "--disable-dev-shm-usage", "--hide-scrollbars",
+		"--no-first-run", "--no-startup-window", "--disable-background-networking", "--disable-component-update", "--no-proxy-server",
+		"--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.*", "--remote-debugging-port=0", "--user-data-dir="+t.TempDir())
+	const announcement = "DevTools listening on "
+	browser := rod.New().ControlURL(strings.TrimPrefix(chromium.Await(announcement).Message, announcement)).NoDefaultDevice()
+	rig.Check(t, browser.Connect())
+	t.Cleanup(func() {
+		_ = browser.Close() // it may hang up before it answers
+		chromium.Wait()
+	})
+	return browser.Context(rig.Context(t))
 }
 
 // tab is a page whose script errors, policy violations and outside requests fail the test.
@@ -61,9 +44,9 @@ type tab struct {
 	t *testing.T
 }
 
-func open(t *testing.T, profile *rod.Browser, url string) tab {
+func open(t *testing.T, browser *rod.Browser, url string) tab {
 	t.Helper()
-	page := profile.MustPage().MustSetViewport(laptop, 800, 1, false)
+	page := browser.WithPanic(func(reason any) { t.Fatal(reason) }).MustPage().MustSetViewport(laptop, 800, 1, false)
 	var (
 		mu       sync.Mutex
 		problems []string

@@ -19,6 +19,7 @@ import (
 	"time"
 
 	"github.com/go-rod/rod/lib/input"
+	"github.com/go-rod/rod/lib/proto"
 	"go.uber.org/zap"
 	"go.uber.org/zap/zaptest/observer"
 
@@ -33,7 +34,7 @@ import (
 )
 
 func TestConsoleFromSignInToDownload(t *testing.T) {
-	profile, token := newProfile(t), rand.Text()
+	browser, token := newBrowser(t), rand.Text()
 	cluster := rig.StartCluster(t, "--token", token)
 	cluster.AddWorker("--token", token)
 	dir := t.TempDir()
@@ -44,7 +45,7 @@ func TestConsoleFromSignInToDownload(t *testing.T) {
 	edited := strings.NewReplacer("name: demo", fmt.Sprintf("name: %q", markup), "deposit.csv", `C:\models\deposit.csv`).Replace(string(text))
 	rig.Check(t, os.WriteFile(jobFile, []byte(edited), 0o666))
 
-	b := open(t, profile, cluster.URL)
+	b := open(t, browser, cluster.URL)
 	b.await("#sign-in", "")
 	b.MustElement("#token").MustInput("guess").MustType(input.Enter)
 	b.await("#token-refused", "not this cluster's token")
@@ -66,10 +67,14 @@ func TestConsoleFromSignInToDownload(t *testing.T) {
 	b.inspect("console-results")
 
 	downloads := t.TempDir()
-	downloaded := profile.WaitDownload(downloads)
+	rig.Check(t, proto.BrowserSetDownloadBehavior{Behavior: proto.BrowserSetDownloadBehaviorBehaviorAllow, DownloadPath: downloads}.Call(browser))
 	b.click(`#outputs a[href*="blocks.csv"]`)
-	got, err := os.ReadFile(filepath.Join(downloads, downloaded().GUID))
-	rig.Check(t, err)
+	var got []byte
+	rig.Until(t, "the download", func() bool {
+		got, _ = os.ReadFile(filepath.Join(downloads, "blocks.csv")) // it takes this name once it is whole
+		return len(got) > 0
+	})
+	b.MustActivate()
 	rig.Run(t, "run", must(demo.Write(t.TempDir())), "--out", dir, "--write", "blocks.csv")
 	if want := must(os.ReadFile(filepath.Join(dir, "blocks.csv"))); !bytes.Equal(got, want) {
 		t.Errorf("the download has %d bytes, which differ from the command's %d", len(got), len(want))
@@ -135,7 +140,7 @@ func serve(t *testing.T, kind job.Kind) (url string) {
 }
 
 func TestConsoleFollowsAndCancelsAJob(t *testing.T) {
-	profile := newProfile(t)
+	browser := newBrowser(t)
 	var attempts atomic.Int64
 	proceed := make(chan struct{})
 	url := serve(t, job.Kind{Name: "shells", Solver: job.Define(counted{jobtest.Sum{Do: func(ctx context.Context, _ job.Work, _ string, _ int64) error {
@@ -153,7 +158,7 @@ func TestConsoleFollowsAndCancelsAJob(t *testing.T) {
 	_, err := cluster.Submit(t.Context(), jobtest.SumJob(markup, 1), "")
 	rig.Check(t, err)
 
-	b := open(t, profile, url)
+	b := open(t, browser, url)
 	b.await("#workers", "1 task on 1 thread")
 	b.click("#jobs a")
 	b.await("#tasks", "2, a retry")
@@ -180,7 +185,7 @@ func TestConsoleFollowsAndCancelsAJob(t *testing.T) {
 }
 
 func TestAnotherSitesPageCannotSubmit(t *testing.T) {
-	profile, url := newProfile(t), serve(t, jobtest.Sum{}.Kind())
+	browser, url := newBrowser(t), serve(t, jobtest.Sum{}.Kind())
 	other := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) { fmt.Fprint(w, "<!doctype html>") }))
 	defer other.Close()
 	const submit = `(url, mode) => fetch(url + "/pitcrew.v1.CoordinatorService/SubmitJob", {
@@ -190,7 +195,7 @@ func TestAnotherSitesPageCannotSubmit(t *testing.T) {
 		page string
 		jobs int
 	}{{other.URL, 0}, {url, 1}} {
-		page := profile.MustPage(c.page).MustWaitLoad()
+		page := browser.MustPage(c.page).MustWaitLoad()
 		page.MustEval(submit, url, "cors")
 		if c.jobs == 0 {
 			page.MustEval(submit, url, "no-cors")

@@ -11,6 +11,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/go-rod/rod"
 	"github.com/go-rod/rod/lib/input"
 
 	"pitcrew/internal/demo"
@@ -20,11 +21,11 @@ import (
 )
 
 // openReport runs a command, and opens its report from the disk.
-func openReport(t *testing.T, args ...string) tab {
+func openReport(t *testing.T, browser *rod.Browser, args ...string) tab {
 	t.Helper()
-	profile, out := newProfile(t), t.TempDir()
+	out := t.TempDir()
 	rig.Run(t, append(args, "--out", out, "--write", "report")...)
-	return open(t, profile, "file://"+filepath.Join(out, "report.html"))
+	return open(t, browser, "file://"+filepath.Join(out, "report.html"))
 }
 
 // onDemo is a command on the demo's deposit, in a file whose name is hostile.
@@ -52,7 +53,7 @@ const minedPixels = `(() => {
 var views = []string{"Pit surface", "Plan", "Section A–A′", "Section B–B′"}
 
 func TestShellsReportTurnsStepsAndPrints(t *testing.T) {
-	b := openReport(t, onDemo(t, "shells --factors 0.3:1.3:0.05 --processing-capacity 3e6 --final-pit 12")...)
+	b := openReport(t, newBrowser(t), onDemo(t, "shells --factors 0.3:1.3:0.05 --processing-capacity 3e6 --final-pit 12")...)
 	if got, want := b.figures(), slices.Concat([]string{"Pit by pit"}, views, []string{"Grade and tonnage of cu"}); !slices.Equal(got, want) {
 		t.Errorf("the figures are %q, want %q", got, want)
 	}
@@ -95,7 +96,7 @@ func TestEveryKindHasItsFigures(t *testing.T) {
 		return []string{"run", filepath.Join(testenv.Root(t), "examples", name, "job.yaml")}
 	}
 	values := jobtest.File(t, "values.dat", "-1\n9\n-1\n-1\n-1\n-1\n")
-	mapAndSearch := []string{"untitled", "Convergence"}
+	browser, mapAndSearch := newBrowser(t), []string{"untitled", "Convergence"}
 	for name, c := range map[string]struct{ args, figures []string }{
 		"pit":        {onDemo(t, "pit --method genetic --iterations 40"), slices.Concat(views, []string{"Grade and tonnage of cu", "Convergence"})},
 		"section":    {[]string{"pit", values, "--grid", "3x1x2"}, views},
@@ -106,7 +107,7 @@ func TestEveryKindHasItsFigures(t *testing.T) {
 		"zones":      {example("zones"), mapAndSearch},
 	} {
 		t.Run(name, func(t *testing.T) {
-			b := openReport(t, c.args...)
+			b := openReport(t, browser, c.args...)
 			if got := b.figures(); !slices.Equal(got, c.figures) {
 				t.Errorf("the figures are %q, want %q", got, c.figures)
 			}

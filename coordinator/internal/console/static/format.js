@@ -8,7 +8,7 @@ export const plural = (n = 0, noun) => `${count(n)} ${noun}${Number(n) === 1 ? "
 
 export const figure = (x) => Number(x).toLocaleString("en", Math.abs(x) >= 1e6 ? { maximumFractionDigits: 0 } : { maximumSignificantDigits: 7 });
 
-export const moment = (time) => new Date(time).toLocaleString(undefined, { dateStyle: "medium", timeStyle: "short" });
+export const moment = (time) => new Date(time).toLocaleString(undefined, { month: "short", day: "numeric", hour: "2-digit", minute: "2-digit", hourCycle: "h23" });
 
 export function bytes(n) {
   const units = ["B", "KiB", "MiB", "GiB", "TiB"];
@@ -18,6 +18,7 @@ export function bytes(n) {
 
 export function duration(seconds) {
   const whole = Math.max(0, Math.round(seconds));
+  if (whole < 1) return "under 1 s";
   if (whole < 60) return `${whole} s`;
   if (whole < 3600) return `${Math.floor(whole / 60)} min ${whole % 60} s`;
   return `${Math.floor(whole / 3600)} h ${Math.floor((whole % 3600) / 60)} min`;
