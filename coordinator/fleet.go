@@ -30,6 +30,12 @@ func (l *leader) listen() error {
 		return err
 	}
 	context.AfterFunc(l.term, stopResults)
+	// An upload can fill the store without being refused, and running jobs come first.
+	stopRoom, err := l.Bus.OnWantOfRoom(func() { l.dropUploads(l.term, time.Now()) })
+	if err != nil {
+		return err
+	}
+	context.AfterFunc(l.term, stopRoom)
 	stopHeartbeats, err := l.Bus.OnHeartbeat(l.heartbeat)
 	if err != nil {
 		return err

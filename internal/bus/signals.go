@@ -15,6 +15,7 @@ var (
 	heartbeatSubject = subjectRoot + "heartbeat"
 	rollCallSubject  = subjectRoot + "rollcall"
 	resultSubject    = subjectRoot + "result"
+	roomSubject      = subjectRoot + "room"
 )
 
 func (b *Bus) announce(subject string, data []byte) {
@@ -32,6 +33,11 @@ func (b *Bus) listen(subject string, handle nats.MsgHandler) (stop func(), err e
 // OnResult calls notice with a job's id after a worker has recorded a result for it.
 func (b *Bus) OnResult(notice func(jobID string)) (stop func(), err error) {
 	return b.listen(resultSubject, func(m *nats.Msg) { notice(string(m.Data)) })
+}
+
+// OnWantOfRoom calls makeRoom, again and again, while a full store holds up a running job's write.
+func (b *Bus) OnWantOfRoom(makeRoom func()) (stop func(), err error) {
+	return b.listen(roomSubject, func(*nats.Msg) { makeRoom() })
 }
 
 // CallRoll asks every worker for a heartbeat now.

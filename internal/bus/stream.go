@@ -47,7 +47,7 @@ func (s *stream) bind(ctx context.Context) (jetstream.Stream, error) {
 	return handle, nil
 }
 
-// publish is offer, but waits for room if the store is full.
+// publish is offer, but asks and waits for room if the store is full.
 func (s *stream) publish(ctx context.Context, subject string, data []byte, options ...jetstream.PublishOpt) (uint64, error) {
 	for warned := false; ; warned = true {
 		sequence, err := s.offer(ctx, subject, data, options...)
@@ -57,6 +57,7 @@ func (s *stream) publish(ctx context.Context, subject string, data []byte, optio
 		if !warned {
 			s.bus.log.Warn("waiting for room in the store", zap.String("to", "write "+subject))
 		}
+		s.bus.announce(roomSubject, nil)
 		if err := sleep(ctx, longestBackoff); err != nil {
 			return 0, err
 		}

@@ -4,6 +4,7 @@ package faults
 
 import (
 	"crypto/rand"
+	"errors"
 	"io"
 	"net/http"
 	"net/http/httptest"
@@ -15,7 +16,9 @@ import (
 	"testing"
 
 	"connectrpc.com/connect"
+	"go.uber.org/zap"
 
+	"pitcrew/internal/bus"
 	"pitcrew/internal/part"
 	"pitcrew/pkg/client"
 	"pitcrew/test/rig"
@@ -122,6 +125,29 @@ func TestAnExternalBrokerAtItsLimit(t *testing.T) {
 		id := j.Submit(t, leader.URL)
 		_, link := trapWorker(t, broker.URL, times(2, result))
 		overfill(t, leader.URL)
+		link.release()
+		j.Expect(t, id, leader.URL)
+	})
+}
+
+func TestAnUploadThatJustFitsGivesWayToARunningJob(t *testing.T) {
+	rig.EachKind(t, func(t *testing.T, j *rig.Job) {
+		broker := rig.StartBroker(t, "", "max_file_store: 4MB")
+		leader := rig.StartCoordinator(t, broker.URL)
+		id := j.Submit(t, leader.URL)
+		_, link := trapWorker(t, broker.URL, times(2, result))
+
+		// These parts go in behind the coordinator's back, so that it sees no refusal.
+		store, err := bus.Connect(bus.Config{URL: broker.URL, Log: zap.NewNop()})
+		rig.Check(t, err)
+		defer store.Close()
+		for size := part.Size; size > 0; {
+			err := store.PutPart(rig.Context(t), part.Sum([]byte(rand.Text())), make([]byte, size))
+			if errors.Is(err, bus.ErrFull) {
+				size, err = size/4, nil
+			}
+			rig.Check(t, err)
+		}
 		link.release()
 		j.Expect(t, id, leader.URL)
 	})
