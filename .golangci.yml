@@ -40,13 +40,15 @@ linters:
     depguard:
       rules:
         solvers-are-pure:
-          files: ["**/pkg/mine/**", "**/pkg/site/**", "!$test"]
+          files: ["**/pkg/mine/**", "**/pkg/site/**", "**/internal/site/**", "!$test"]
           deny:
             - { pkg: google.golang.org/protobuf, desc: solvers know nothing of the cluster }
             - { pkg: go.uber.org/zap, desc: solvers know nothing of the cluster }
             - { pkg: pitcrew/proto, desc: solvers know nothing of the cluster }
             - { pkg: pitcrew/internal/job, desc: imports point down }
+            - { pkg: pitcrew/internal/bus, desc: imports point down }
             - { pkg: pitcrew/internal/format, desc: solvers know no file format }
+            - { pkg: pitcrew/internal/report, desc: solvers know no file format }
         only-the-bus-knows-nats:
           files: ["!**/internal/bus/**", "!$test"]
           deny:
@@ -57,6 +59,15 @@ linters:
             - { pkg: pitcrew/internal/job/, desc: take kinds from a job.Catalog }
             - { pkg: pitcrew/pkg/mine, desc: the daemons name no kind of job }
             - { pkg: pitcrew/pkg/site, desc: the daemons name no kind of job }
+            - { pkg: pitcrew/internal/site, desc: the daemons name no kind of job }
+        imports-point-down:
+          files: ["**/internal/job/**", "**/internal/bus/**", "**/internal/format/**", "**/internal/report/**", "**/internal/site/**", "**/pkg/**", "!**/jobtest/**", "!$test"]
+          deny:
+            - { pkg: pitcrew/coordinator, desc: imports point down }
+            - { pkg: pitcrew/worker, desc: imports point down }
+            - { pkg: pitcrew/internal/daemon, desc: imports point down }
+            - { pkg: pitcrew/internal/launch, desc: imports point down }
+            - { pkg: pitcrew/internal/local, desc: imports point down }
   exclusions:
     presets: [std-error-handling]
     rules:

@@ -18,7 +18,7 @@ func exportCommand() *cobra.Command {
 	})
 	hubs := &cobra.Command{Use: "hubs DIR", Short: "Write a hubs problem; the optimum is minus the value", Example: "  pitcrew export hubs examples/hubs"}
 	facilities := &cobra.Command{Use: "facilities FILE", Short: "Write a facility location problem", Example: "  pitcrew export facilities examples/facilities"}
-	pit := &cobra.Command{Use: "pit MODEL", Short: "Write an ultimate pit problem; the optimum is minus the value"}
+	pit := &cobra.Command{Use: "pit MODEL", Short: "Write an ultimate pit problem; the optimum is minus the value", Example: "  pitcrew export pit newman1.upit"}
 	depositIn := modelFlags(pit.Flags())
 	schedule := &cobra.Command{Use: "schedule FILE", Short: "Write a scheduling problem; the optimum is minus the value", Example: "  pitcrew export schedule newman1.cpit"}
 	file := &cobra.Command{Use: "job JOB.yaml", Short: "Write the problem that a job file describes", Example: "  pitcrew export job study.yaml --out study.mps"}

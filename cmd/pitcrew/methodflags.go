@@ -2,7 +2,6 @@ package main
 
 import (
 	"github.com/spf13/pflag"
-	"google.golang.org/protobuf/proto"
 
 	pb "pitcrew/proto/pitcrew/v1"
 )
@@ -33,12 +32,7 @@ func islandFlags(flags *pflag.FlagSet) func() *pb.Islands {
 	optionalFlag(flags, &s.Migrants, "migrants", "neighbours that send an island their best pit (default 1)")
 	optionalFlag(flags, &s.Patience, "patience", "without --iterations or --time, stop after this many rounds with no progress (default 3)")
 	optionalFlag(flags, &s.Tolerance, "tolerance", "progress is a gain of more than this fraction (default 0.0001)")
-	return func() *pb.Islands {
-		if proto.Size(s) == 0 {
-			return nil
-		}
-		return s
-	}
+	return func() *pb.Islands { return unlessEmpty(s) }
 }
 
 // variantFlags declares the settings of the method of variants. The function it returns gives nil if
@@ -46,16 +40,14 @@ func islandFlags(flags *pflag.FlagSet) func() *pb.Islands {
 func variantFlags(flags *pflag.FlagSet) func() *pb.Variants {
 	v, pace := &pb.Variants{}, &pb.Study{}
 	flags.StringVar(&v.Floor, "floor", "", "variants: the `file` of the first floor's outline, as x, y points or DXF")
-	optionalFlag(flags, &v.Elevation, "floor-elevation", "the floor's level")
+	optionalFlag(flags, &v.FloorElevation, "floor-elevation", "the floor's level")
 	optionalFlag(flags, &v.Step, "step", "how much farther out each floor lies (default: one block)")
 	optionalFlag(flags, &v.Steps, "steps", "wider floors to try after the first (default 10)")
 	flags.Float64Var(&v.Capital, "capital", 0, "the `amount` taken off each variant's profit")
 	paceFlags(flags, pace, "discounted variants")
 	return func() *pb.Variants {
 		v.MiningCapacity, v.ProcessingCapacity = pace.GetMiningCapacity(), pace.GetProcessingCapacity()
-		if v.DiscountRate, v.Discounting = pace.DiscountRate, pace.GetDiscounting(); proto.Size(v) == 0 {
-			return nil
-		}
-		return v
+		v.DiscountRate, v.Discounting = pace.DiscountRate, pace.GetDiscounting()
+		return unlessEmpty(v)
 	}
 }

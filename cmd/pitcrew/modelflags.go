@@ -7,7 +7,6 @@ import (
 	"strings"
 
 	"github.com/spf13/pflag"
-	"google.golang.org/protobuf/proto"
 
 	"pitcrew/internal/job/deposit"
 	pb "pitcrew/proto/pitcrew/v1"
@@ -57,7 +56,7 @@ func modelFlags(flags *pflag.FlagSet) func(file string) deposit.Spec {
 
 	geometryFlags(flags, model)
 	return func(file string) deposit.Spec {
-		if proto.Size(element) > 0 {
+		if unlessEmpty(element) != nil {
 			economics.Elements = []*pb.Element{element}
 		}
 		model.File, model.Exclude, economics.DepthCost = file, unlessEmpty(exclude), unlessEmpty(depth)
@@ -72,35 +71,20 @@ func geometryFlags(flags *pflag.FlagSet, model *pb.Model) {
 	flags.StringSliceVar(&model.Coordinates, "coordinates", nil, "the `names` of the x, y and z columns, if unusual")
 	flags.BoolVar(&model.Indices, "indices", false, "the coordinates count blocks")
 	numbersFlag(flags, &model.Origin, "origin", "the `x,y,z` of the grid's lowest corner")
-	numberFlag(flags, &model.Rotation, "rotation", "the azimuth of the grid's y axis, in `degrees` clockwise from north")
+	optionalFlag(flags, &model.Rotation, "rotation", "the azimuth of the grid's y axis, in `degrees` clockwise from north")
 	choiceFlag(flags, &model.Position, "position", "where in a block its coordinates lie", "centre", "low", "high")
 	flags.BoolVar(&model.ZDown, "z-down", false, "levels or depths are counted downwards")
 	flags.StringVar(&model.Reblock, "reblock", "", "merge blocks into ones of this `size`")
 	flags.StringVar(&model.Topography, "topography", "", "a `file` of the ground surface: points, DXF or OBJ")
 	choiceFlag(flags, &model.Fill, "fill", "which absent cells are waste, not air", "none", "below", "all")
-	numberFlag(flags, &model.FillDensity, "fill-density", "the `density` of filled cells (default: the model's mean)")
-	numberFlag(flags, &model.FillValue, "fill-value", "with --value: the `value` of a filled cell or a missing entry")
+	optionalFlag(flags, &model.FillDensity, "fill-density", "the `density` of filled cells (default: the model's mean)")
+	optionalFlag(flags, &model.FillValue, "fill-value", "with --value: the `value` of a filled cell or a missing entry")
 	flags.BoolVar(&model.DropBadRows, "drop-bad-rows", false, "leave out duplicate and off-lattice rows")
 	numbersFlag(flags, &model.Missing, "missing", "`numbers` that stand for a missing entry")
 	flags.StringVar(&model.Separator, "separator", "", "the `character` between cells, or tab or space")
 	choiceFlag(flags, &model.Decimal, "decimal", "the decimal mark", "point", "comma")
 	flags.StringVar(&model.Encoding, "encoding", "", "the file's code `page`, such as windows-1251")
 	flags.StringVar(&model.Sheet, "sheet", "", "the workbook's `sheet` (default: the first with a table)")
-}
-
-func unlessEmpty[M proto.Message](message M) (kept M) {
-	if proto.Size(message) > 0 {
-		return message
-	}
-	return kept
-}
-
-func parseNumber(text string) (float64, error) {
-	number, err := strconv.ParseFloat(strings.TrimSpace(text), 64)
-	if err != nil {
-		return 0, fmt.Errorf("%q is not a number; write it with a decimal point and no unit", text)
-	}
-	return number, nil
 }
 
 // figureFlag takes a number, a percentage, or the name of a column.
@@ -119,53 +103,6 @@ func figureFlag(flags *pflag.FlagSet, figure **pb.Figure, name, usage string) {
 			*figure = &pb.Figure{Constant: &number}
 		}
 		return nil
-	})
-}
-
-func numberFlag(flags *pflag.FlagSet, field **float64, name, usage string) {
-	flags.Func(name, usage, func(text string) error {
-		number, err := parseNumber(text)
-		*field = &number
-		return err
-	})
-}
-
-// shareFlag takes a fraction or a percentage.
-func shareFlag(flags *pflag.FlagSet, name, usage string, set func(float64)) {
-	flags.Func(name, usage, func(text string) error {
-		digits, percent := strings.CutSuffix(text, "%")
-		share, err := parseNumber(digits)
-		if percent {
-			share /= 100
-		}
-		set(share)
-		return err
-	})
-}
-
-func numbersFlag(flags *pflag.FlagSet, field *[]float64, name, usage string) {
-	flags.Func(name, usage, func(text string) error {
-		for part := range strings.SplitSeq(text, ",") {
-			number, err := parseNumber(part)
-			if err != nil {
-				return err
-			}
-			*field = append(*field, number)
-		}
-		return nil
-	})
-}
-
-// choiceFlag sets an enum whose values from 1 on have the given names.
-func choiceFlag[E ~int32](flags *pflag.FlagSet, field *E, name, usage string, choices ...string) {
-	flags.Func(name, usage+": `"+strings.Join(choices, "|")+"`", func(text string) error {
-		for i, choice := range choices {
-			if strings.EqualFold(text, choice) {
-				*field = E(i + 1)
-				return nil
-			}
-		}
-		return errors.New("choose from " + strings.Join(choices, ", "))
 	})
 }
 

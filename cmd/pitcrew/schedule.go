@@ -28,20 +28,19 @@ func scheduleCommand() *cobra.Command {
 // scheduleSource declares the flags that state a scheduling problem. The function it returns completes
 // the spec with them and a file.
 func scheduleSource(flags *pflag.FlagSet, spec *pb.ScheduleJob) func(path string) (*pb.Job, error) {
-	mining, processing, grade := &pb.PeriodLimits{}, &pb.PeriodLimits{}, &pb.GradeLimits{}
+	grade := &pb.GradeLimits{}
 	flags.Int32Var(&spec.Periods, "periods", 0, "the `number` of periods")
 	shareFlag(flags, "discount-rate", "the discount `rate` for one period (default 0.1)", func(rate float64) { spec.DiscountRate = &rate })
-	numbersFlag(flags, &mining.Max, "mining-capacity", "the most `tonnes` mined in a period, or a list by period")
-	numbersFlag(flags, &mining.Min, "mining-minimum", "the fewest `tonnes` mined in a period, or a list")
-	numbersFlag(flags, &processing.Max, "processing-capacity", "the most `tonnes` processed in a period, or a list")
-	numbersFlag(flags, &processing.Min, "processing-minimum", "the fewest `tonnes` processed in a period, or a list")
+	numbersFlag(flags, &spec.MiningCapacity, "mining-capacity", "the most `tonnes` mined in a period, or a list by period")
+	numbersFlag(flags, &spec.MiningMinimum, "mining-minimum", "the fewest `tonnes` mined in a period, or a list")
+	numbersFlag(flags, &spec.ProcessingCapacity, "processing-capacity", "the most `tonnes` processed in a period, or a list")
+	numbersFlag(flags, &spec.ProcessingMinimum, "processing-minimum", "the fewest `tonnes` processed in a period, or a list")
 	numbersFlag(flags, &grade.Min, "min-grade", "the lowest mean `grade` of a period's feed, or a list")
 	numbersFlag(flags, &grade.Max, "max-grade", "the highest mean `grade` of a period's feed, or a list")
 	depositIn := modelFlags(flags)
 	return func(path string) (*pb.Job, error) {
 		d := depositIn(path)
 		spec.Model, spec.Economics, spec.Slopes = d.Model, d.Economics, d.Slopes
-		spec.Mining, spec.Processing = unlessEmpty(mining), unlessEmpty(processing)
 		if unlessEmpty(grade) != nil {
 			spec.Grades = []*pb.GradeLimits{grade}
 		}

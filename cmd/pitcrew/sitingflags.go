@@ -2,44 +2,13 @@ package main
 
 import (
 	"cmp"
-	"errors"
-	"math"
 	"os"
 	"path/filepath"
-	"strconv"
 
 	"github.com/spf13/pflag"
 
 	"pitcrew/internal/fault"
 )
-
-// optional is a flag for a number that stays nil unless it is given.
-type optional[T float64 | int32] struct{ target **T }
-
-func optionalFlag[T float64 | int32](flags *pflag.FlagSet, target **T, name, usage string) {
-	flags.Var(optional[T]{target}, name, usage)
-}
-
-func (o optional[T]) Set(text string) error {
-	number, err := strconv.ParseFloat(text, 64)
-	if err != nil || math.IsNaN(number) {
-		return errors.New("give a number")
-	}
-	if float64(T(number)) != number {
-		return errors.New("give a whole number, under two billion")
-	}
-	*o.target = new(T(number))
-	return nil
-}
-
-func (optional[T]) String() string { return "" }
-
-func (optional[T]) Type() string {
-	if T(1)/2 == 0 {
-		return "int"
-	}
-	return "number"
-}
 
 // folder is a directory of tables with fixed names.
 type folder string

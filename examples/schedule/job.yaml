@@ -11,11 +11,9 @@ schedule:
   slopes: {angle: 45}
   periods: 6
   discount_rate: 0.1
-  mining:
-    max: 3_500_000
-  processing:
-    min: 500_000
-    max: [1_000_000, 1_600_000] # the last number holds for the periods that remain
+  mining_capacity: 3_500_000
+  processing_minimum: 500_000
+  processing_capacity: [1_000_000, 1_600_000] # the last number holds for the periods that remain
   grades:
     - {element: cu, min: 0.4, max: 0.7}
   search:

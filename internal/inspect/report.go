@@ -89,7 +89,7 @@ func geometry(b *blocks.Model) []report.Fact {
 
 func columnTable(columns []deposit.ColumnSummary) report.Table {
 	t := report.Table{Columns: []report.Column{
-		{Heading: "Column", Text: true}, {Heading: "Taken as", Text: true}, {Heading: "Least"}, {Heading: "Mean"}, {Heading: "Most"},
+		{Heading: "Column", Text: true}, {Heading: "Taken as", Text: true}, {Heading: "Min"}, {Heading: "Mean"}, {Heading: "Max"},
 		{Heading: "Missing"}, {Heading: "Holds", Text: true},
 	}}
 	for _, c := range columns {
@@ -97,7 +97,7 @@ func columnTable(columns []deposit.ColumnSummary) report.Table {
 		if c.Metal != nil {
 			holds = report.Number(*c.Metal, 0) + " " + c.MetalUnit + " of metal"
 		}
-		t.Rows = append(t.Rows, []string{c.Name, c.Role, figure(c.Least, 9), figure(c.Mean, 6), figure(c.Most, 9), report.Count(c.Missing), holds})
+		t.Rows = append(t.Rows, []string{c.Name, c.Role, figure(c.Min, 9), figure(c.Mean, 6), figure(c.Max, 9), report.Count(c.Missing), holds})
 	}
 	return t
 }

@@ -119,7 +119,7 @@ func Describe(status *pb.JobStatus) string {
 		if progress.GetTotal() > 0 {
 			parts = append(parts, fmt.Sprintf("%s of %s %s", report.Count(progress.GetDone()), report.Count(progress.GetTotal()), progress.GetUnit()))
 		} else if progress.GetUnit() != "" {
-			parts = append(parts, report.Count(progress.GetDone())+" "+progress.GetUnit())
+			parts = append(parts, report.Plural(progress.GetDone(), strings.TrimSuffix(progress.GetUnit(), "s")))
 		}
 		if progress.Best != nil {
 			parts = append(parts, "best "+figure(progress.GetBest()))

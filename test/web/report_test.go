@@ -100,7 +100,7 @@ func TestEveryKindHasItsFigures(t *testing.T) {
 	for name, c := range map[string]struct{ args, figures []string }{
 		"pit":        {onDemo(t, "pit --method genetic --iterations 40"), slices.Concat(views, []string{"Grade and tonnage of cu", "Convergence"})},
 		"section":    {[]string{"pit", values, "--grid", "3x1x2"}, views},
-		"scenarios":  {onDemo(t, "scenarios --vary price=-30%,-15%,15% --vary slope=40,50"), append([]string{"Value by scenario"}, views...)},
+		"scenarios":  {onDemo(t, "scenarios --vary price=-30%,-15%,+15% --vary slope=40,50"), append([]string{"Value by scenario"}, views...)},
 		"compare":    {onDemo(t, "compare --methods cone,dp"), []string{"Shortfall from the optimum", "Time"}},
 		"hubs":       {example("hubs"), mapAndSearch},
 		"facilities": {example("facilities"), mapAndSearch},

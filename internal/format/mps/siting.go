@@ -5,8 +5,8 @@ import (
 	"iter"
 	"math"
 
-	"pitcrew/pkg/site/facility"
-	"pitcrew/pkg/site/hubs"
+	"pitcrew/internal/site/facility"
+	"pitcrew/internal/site/hubs"
 )
 
 // allowed yields the row and column of each finite entry of a matrix.

@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"pitcrew/internal/format/input"
-	"pitcrew/pkg/site/facility"
+	"pitcrew/internal/site/facility"
 )
 
 // Facilities is a facility location problem with what is needed to report on it.

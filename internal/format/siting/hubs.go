@@ -4,7 +4,7 @@ import (
 	"context"
 
 	"pitcrew/internal/format/input"
-	"pitcrew/pkg/site/hubs"
+	"pitcrew/internal/site/hubs"
 )
 
 // Hubs is a hubs problem with what is needed to report on it.

@@ -9,8 +9,8 @@ import (
 
 	"pitcrew/internal/fault"
 	"pitcrew/internal/format/input"
-	"pitcrew/pkg/site/facility"
-	"pitcrew/pkg/site/zones"
+	"pitcrew/internal/site/facility"
+	"pitcrew/internal/site/zones"
 )
 
 const (

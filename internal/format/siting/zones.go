@@ -7,7 +7,7 @@ import (
 	"pitcrew/internal/fault"
 	"pitcrew/internal/format/input"
 	"pitcrew/internal/format/table"
-	"pitcrew/pkg/site/zones"
+	"pitcrew/internal/site/zones"
 )
 
 const (

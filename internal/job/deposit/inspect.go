@@ -44,9 +44,9 @@ type ColumnSummary struct {
 	// Missing counts blank entries, and negative ones of a grade.
 	Missing int `json:"missing"`
 	// A column of numbers has these. The mean of a grade is weighted by tonnes, where there are any.
-	Least *float64 `json:"least,omitempty"`
-	Mean  *float64 `json:"mean,omitempty"`
-	Most  *float64 `json:"most,omitempty"`
+	Min  *float64 `json:"min,omitempty"`
+	Mean *float64 `json:"mean,omitempty"`
+	Max  *float64 `json:"max,omitempty"`
 	// Metal is all that a grade amounts to, in MetalUnit.
 	Metal     *float64 `json:"metal,omitempty"`
 	MetalUnit string   `json:"metal_unit,omitempty"`
@@ -186,7 +186,7 @@ func (c *ColumnSummary) describe(numbers []float64, counts []int) {
 	if c.Missing -= rows; rows == 0 {
 		return
 	}
-	c.Least, c.Mean, c.Most = &numbers[0], new(0.0), &numbers[len(numbers)-1]
+	c.Min, c.Mean, c.Max = &numbers[0], new(0.0), &numbers[len(numbers)-1]
 	for i, number := range numbers {
 		*c.Mean += number * (float64(counts[i]) / float64(rows))
 	}

@@ -123,7 +123,7 @@ func (d *Deposit) addCone(zone string, rose slope.Rose, benches int) error {
 	hundredths := func(x float64) *float64 { return new(math.Round(x*100)/100 + 0) }
 	s := &pb.AchievedSlope{
 		Zone: zone, Asked: fmt.Sprintf("%s over %d benches", strings.Join(angles, ", "), benches),
-		LeastError: hundredths(deviation.Least), MeanError: hundredths(deviation.Mean), MostError: hundredths(deviation.Most),
+		MinError: hundredths(deviation.Least), MeanError: hundredths(deviation.Mean), MaxError: hundredths(deviation.Most),
 	}
 	if deviation.Mean > roughSlope {
 		d.warnf("a slope of %s comes out %.1f° too steep on average with blocks of %s; raise --benches", s.GetAsked(), deviation.Mean, blocks.FormatSize(frame.Size))

@@ -3,8 +3,8 @@ package facilities
 import (
 	"slices"
 
-	"pitcrew/pkg/site/facility"
-	"pitcrew/pkg/site/transport"
+	"pitcrew/internal/site/facility"
+	"pitcrew/internal/site/transport"
 	pb "pitcrew/proto/pitcrew/v1"
 )
 

@@ -8,7 +8,7 @@ import (
 	"pitcrew/internal/job"
 	"pitcrew/internal/job/search"
 	"pitcrew/internal/job/sitejob"
-	"pitcrew/pkg/site/facility"
+	"pitcrew/internal/site/facility"
 	pb "pitcrew/proto/pitcrew/v1"
 )
 

@@ -11,8 +11,9 @@ import (
 	"pitcrew/internal/format/input"
 	"pitcrew/internal/format/siting"
 	"pitcrew/internal/job"
+	"pitcrew/internal/job/search"
 	"pitcrew/internal/job/sitejob"
-	"pitcrew/pkg/site/facility"
+	"pitcrew/internal/site/facility"
 	pb "pitcrew/proto/pitcrew/v1"
 )
 
@@ -36,13 +37,13 @@ func (method) Prepare(spec *pb.FacilitiesJob, _ job.Files) error {
 		if spec.GetClassic() != nil {
 			return fault.Inputf("alpha, rho and the other ant parameters belong to the classic method; add --method classic, or leave them out")
 		}
-		spec.Search = sitejob.Budget(spec.GetSearch(), guidedIterations)
-		return sitejob.Lanes(&spec.Lanes, guidedLanes)
+		spec.Search = search.Budget(spec.GetSearch(), guidedIterations)
+		return search.Lanes(&spec.Lanes, guidedLanes)
 	}
-	if err := sitejob.Lanes(&spec.Lanes, classicLanes); err != nil {
+	if err := search.Lanes(&spec.Lanes, classicLanes); err != nil {
 		return err
 	}
-	spec.Search = sitejob.Budget(spec.GetSearch(), colonyIterations*int64(spec.GetLanes()))
+	spec.Search = search.Budget(spec.GetSearch(), colonyIterations*int64(spec.GetLanes()))
 	return checkClassic(spec.GetClassic())
 }
 

@@ -12,7 +12,7 @@ import (
 	"pitcrew/internal/job"
 	"pitcrew/internal/job/search"
 	"pitcrew/internal/job/sitejob"
-	"pitcrew/pkg/site/hubs"
+	"pitcrew/internal/site/hubs"
 	pb "pitcrew/proto/pitcrew/v1"
 )
 
@@ -39,17 +39,17 @@ func (method) Prepare(spec *pb.HubsJob, _ job.Files) error {
 	if spec.GetDeposits() == "" || spec.GetSites() == "" {
 		return fault.Inputf("a hubs job needs both deposits and sites; name their files")
 	}
-	if err := errors.Join(haulage(spec).Check(), sitejob.Method(&spec.Method, sitejob.Guided), sitejob.Lanes(&spec.Lanes, lanes)); err != nil {
+	if err := errors.Join(haulage(spec).Check(), sitejob.Method(&spec.Method, sitejob.Guided), search.Lanes(&spec.Lanes, lanes)); err != nil {
 		return err
 	}
 	if spec.GetMethod() == sitejob.Guided {
 		if spec.GetClassic() != nil {
 			return fault.Inputf("alpha and beta belong to the classic method; add --method classic, or leave them out")
 		}
-		spec.Search = sitejob.Budget(spec.GetSearch(), guidedIterations)
+		spec.Search = search.Budget(spec.GetSearch(), guidedIterations)
 		return nil
 	}
-	spec.Search = sitejob.Budget(spec.GetSearch(), classicIterations)
+	spec.Search = search.Budget(spec.GetSearch(), classicIterations)
 	switch settings := classic(spec); {
 	case !(settings.Alpha >= 0 && settings.Alpha <= 1):
 		return fault.Inputf("alpha is %v; use 0 to 1", settings.Alpha)

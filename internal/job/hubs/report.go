@@ -11,7 +11,7 @@ import (
 	"pitcrew/internal/job/sitejob"
 	"pitcrew/internal/report"
 	"pitcrew/internal/report/sitemap"
-	"pitcrew/pkg/site/hubs"
+	"pitcrew/internal/site/hubs"
 	pb "pitcrew/proto/pitcrew/v1"
 )
 

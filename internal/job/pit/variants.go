@@ -24,7 +24,7 @@ func prepareVariants(spec *pb.PitJob) error {
 		return nil
 	case spec.GetMethod() != Variants:
 		return fault.Inputf("a floor, its widening, capacities and capital belong to --method %s; use it, or leave them out", Variants)
-	case v.GetFloor() == "" || v.Elevation == nil:
+	case v.GetFloor() == "" || v.FloorElevation == nil:
 		return fault.Inputf("method %s starts from a floor; give its outline with --floor FILE, and its level with --floor-elevation", Variants)
 	case v.Step != nil && !isLength(v.GetStep()):
 		return fault.Inputf("the step is %v; give a length above zero, in the model's units", v.GetStep())
@@ -84,10 +84,10 @@ func presentValue(totals *pb.PitTotals) float64 {
 func wideningOf(ctx context.Context, p problem) (search.Widening, error) {
 	v, frame, benches := p.spec.GetVariants(), p.model.Blocks.Frame, float64(p.model.Grid.NZ)
 	const rounding = 1e-9
-	level := (v.GetElevation() - frame.Origin.Z) / frame.Size.Z
+	level := (v.GetFloorElevation() - frame.Origin.Z) / frame.Size.Z
 	if inside := level >= -0.5 && level <= benches-0.5+rounding; !inside {
 		return search.Widening{}, fault.Inputf("the floor's elevation is %v, and the benches of %s have their feet from %v to %v; give a level in that range",
-			v.GetElevation(), p.model.Name, frame.Origin.Z, frame.World(0, 0, benches-1).Z)
+			v.GetFloorElevation(), p.model.Name, frame.Origin.Z, frame.World(0, 0, benches-1).Z)
 	}
 	outlines, err := survey.ReadOutlines(ctx, input.Named(p.env.Files, v.GetFloor()))
 	return search.Widening{

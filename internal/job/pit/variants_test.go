@@ -36,7 +36,7 @@ func variantsJob(t *testing.T, v *pb.Variants) *pb.Job {
 		File: jobtest.File(t, "m.dat", strings.ReplaceAll(values, " ", "\n")), Grid: "7x1x2", BlockSize: "10",
 		Origin: []float64{1000, 2000, 500}, Density: &pb.Figure{Constant: new(1.0)},
 	}
-	base := &pb.Variants{Floor: jobtest.File(t, "floor.csv", "x,y\n1031,2001\n1039,2001\n1039,2009\n1031,2009\n"), Elevation: new(500.0)}
+	base := &pb.Variants{Floor: jobtest.File(t, "floor.csv", "x,y\n1031,2001\n1039,2001\n1039,2009\n1031,2009\n"), FloorElevation: new(500.0)}
 	proto.Merge(base, v)
 	return on(model, &pb.PitJob{Method: "variants", Variants: base})
 }
@@ -73,7 +73,7 @@ func TestVariantsMatchAWorkedExample(t *testing.T) {
 func TestWithoutACapacityTheMostValuableVariantIsChosen(t *testing.T) {
 	cluster := jobtest.Start(t, 1, pit.Kind())
 	for elevation, want := range map[float64]float64{496: 64, 500: 64, 505: 64, 506: -10, 515: -10} {
-		if got := jobtest.Summary[variantsSummary](t, cluster.Run(variantsJob(t, &pb.Variants{Elevation: &elevation}))); got.Value != want {
+		if got := jobtest.Summary[variantsSummary](t, cluster.Run(variantsJob(t, &pb.Variants{FloorElevation: &elevation}))); got.Value != want {
 			t.Errorf("a floor at %v gave %+v, want a value of %v", elevation, got, want)
 		}
 	}
@@ -86,8 +86,8 @@ func TestBadVariantsAreRefused(t *testing.T) {
 	for want, spec := range map[string]*pb.Job{
 		"give its outline with --floor": on(roughModel(t, roughGrid), &pb.PitJob{Method: "variants"}),
 		"belong to --method variants":   misplaced,
-		"from 500 to 510":               variantsJob(t, &pb.Variants{Elevation: new(516.0)}),
-		"elevation is NaN":              variantsJob(t, &pb.Variants{Elevation: new(math.NaN())}),
+		"from 500 to 510":               variantsJob(t, &pb.Variants{FloorElevation: new(516.0)}),
+		"elevation is NaN":              variantsJob(t, &pb.Variants{FloorElevation: new(math.NaN())}),
 		"the step is 0":                 variantsJob(t, &pb.Variants{Step: new(0.0)}),
 		"steps is -1":                   variantsJob(t, &pb.Variants{Steps: proto.Int32(-1)}),
 		"the capital is -5":             variantsJob(t, &pb.Variants{Capital: -5}),

@@ -23,16 +23,16 @@ type Cutoff struct {
 	Process string  `json:"process"`
 	Rock    string  `json:"rock,omitempty"`
 	Grade   float64 `json:"grade"`
-	Unit    string  `json:"unit"`
+	Unit    string  `json:"grade_unit"`
 }
 
 // Slope is [pb.AchievedSlope] for --json.
 type Slope struct {
-	Zone       string   `json:"zone,omitempty"`
-	Asked      string   `json:"asked"`
-	LeastError *float64 `json:"least_error,omitempty"`
-	MeanError  *float64 `json:"mean_error,omitempty"`
-	MostError  *float64 `json:"most_error,omitempty"`
+	Zone      string   `json:"zone,omitempty"`
+	Asked     string   `json:"asked"`
+	MinError  *float64 `json:"min_error,omitempty"`
+	MeanError *float64 `json:"mean_error,omitempty"`
+	MaxError  *float64 `json:"max_error,omitempty"`
 }
 
 // BasisOf takes the basis from a survey.
@@ -42,7 +42,7 @@ func BasisOf(survey *pb.PitSurvey) Basis {
 		b.Cutoffs = append(b.Cutoffs, Cutoff{c.GetElement(), c.GetProcess(), c.GetRock(), Tidy(c.GetGrade()), c.GetUnit()})
 	}
 	for _, s := range survey.GetSlopes() {
-		b.Slopes = append(b.Slopes, Slope{s.GetZone(), s.GetAsked(), s.LeastError, s.MeanError, s.MostError})
+		b.Slopes = append(b.Slopes, Slope{s.GetZone(), s.GetAsked(), s.MinError, s.MeanError, s.MaxError})
 	}
 	return b
 }
@@ -64,7 +64,7 @@ func Assumptions(survey *pb.PitSurvey) []report.Fact {
 			name += " in " + cmp.Or(s.GetZone(), "the rest")
 		}
 		if s.MeanError != nil {
-			value += fmt.Sprintf("; error %+.1f° to %+.1f°, mean %+.1f°", s.GetLeastError(), s.GetMostError(), s.GetMeanError())
+			value += fmt.Sprintf("; error %+.1f° to %+.1f°, mean %+.1f°", s.GetMinError(), s.GetMaxError(), s.GetMeanError())
 		}
 		add(name, value)
 	}

@@ -50,8 +50,8 @@ func readBlockModel(ctx context.Context, env job.Env, spec *pb.ScheduleJob) (*Mi
 	b.rock = newRock(d.Rock, tonnes, routes[0].Value)
 	b.Problem.BlockName = b.rock.blockName
 
-	b.addAmount(unit+" mined", slices.Repeat([][]float64{tonnes}, len(routes)), spec.GetMining())
-	b.addAmount(unit+" processed", b.feed(allProcesses), spec.GetProcessing())
+	b.addAmount(unit+" mined", slices.Repeat([][]float64{tonnes}, len(routes)), miningLimits(spec))
+	b.addAmount(unit+" processed", b.feed(allProcesses), processingLimits(spec))
 	for _, process := range b.processes {
 		b.addAmount(unit+" to "+process.GetName(), b.feed(process.GetName()), spec.GetProcesses()[process.GetName()])
 	}

@@ -26,7 +26,8 @@ type summary struct {
 	Value float64 `json:"value"`
 	Bound float64 `json:"bound"`
 	// Gap is how far the value is below the bound, as a share of the larger.
-	Gap float64 `json:"gap"`
+	Gap     float64 `json:"gap"`
+	Optimal bool    `json:"optimal"`
 	// RelaxationSolved is false if time ran out while the bound was still falling.
 	RelaxationSolved bool `json:"relaxation_solved"`
 	search.Outcome
@@ -86,7 +87,7 @@ func (method) Report(ctx context.Context, env job.Env, spec *pb.ScheduleJob, poo
 		},
 	}
 	answer.Summary = report.JSON(summary{
-		Value: audit.Value, Bound: bound, Gap: shortfall, RelaxationSolved: relaxation.GetSolved(), Outcome: outcome,
+		Value: audit.Value, Bound: bound, Gap: shortfall, Optimal: shortfall <= optimalGap, RelaxationSolved: relaxation.GetSolved(), Outcome: outcome,
 		Periods: byPeriod.periods, Constraints: s.constraints(audit), Warnings: answer.Warnings,
 	})
 	return answer, nil

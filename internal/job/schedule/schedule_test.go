@@ -96,7 +96,7 @@ func handWorked(t *testing.T) *pb.ScheduleJob {
 		Economics: &pb.Economics{MiningCost: one, ProcessingCost: one, Elements: []*pb.Element{{Grade: "cu", Price: &pb.Figure{Constant: new(100.0)}}}},
 		Slopes:    &pb.Slopes{Pattern: "1:5"},
 		Periods:   3, DiscountRate: new(0.25), Search: &pb.Search{Iterations: 2250},
-		Mining: &pb.PeriodLimits{Max: []float64{100, 300}}, Processing: &pb.PeriodLimits{Max: []float64{50, 100}},
+		MiningCapacity: []float64{100, 300}, ProcessingCapacity: []float64{50, 100},
 	}
 }
 
@@ -121,14 +121,14 @@ func TestBlockModelsAgainstCBC(t *testing.T) {
 	for name, change := range map[string]func(*pb.ScheduleJob){
 		"a ceiling on grade": func(s *pb.ScheduleJob) { s.Grades = []*pb.GradeLimits{{Max: []float64{3, 12}}} },
 		"a floor on grade":   func(s *pb.ScheduleJob) { s.Grades = []*pb.GradeLimits{{Min: []float64{5}}} },
-		"a minimum":          func(s *pb.ScheduleJob) { s.Mining.Min = []float64{100} },
+		"a minimum":          func(s *pb.ScheduleJob) { s.MiningMinimum = []float64{100} },
 		"an exclusion":       func(s *pb.ScheduleJob) { s.Model.Exclude = &pb.Exclusion{Column: "cu", Values: []string{"20"}} },
-		"larger blocks":      func(s *pb.ScheduleJob) { s.Model.Reblock, s.Mining = "2x1x1", nil },
-		"filled cells":       func(s *pb.ScheduleJob) { s.Model.Fill = pb.Fill_FILL_ALL; s.Mining.Max = []float64{500} },
+		"larger blocks":      func(s *pb.ScheduleJob) { s.Model.Reblock, s.MiningCapacity = "2x1x1", nil },
+		"filled cells":       func(s *pb.ScheduleJob) { s.Model.Fill = pb.Fill_FILL_ALL; s.MiningCapacity = []float64{500} },
 		"a value column":     func(s *pb.ScheduleJob) { s.Economics, s.Model.Value = nil, "cu" },
 		"two processes": func(s *pb.ScheduleJob) {
 			cost := s.Economics.GetProcessingCost()
-			s.Economics.ProcessingCost, s.Processing = nil, nil
+			s.Economics.ProcessingCost, s.ProcessingCapacity = nil, nil
 			s.Economics.Processes = []*pb.Process{{Name: "mill", Cost: cost}, {Name: "leach", Cost: &pb.Figure{Constant: new(2.0)}}}
 			s.Processes = map[string]*pb.PeriodLimits{"mill": {Max: []float64{30}}}
 			s.Grades = []*pb.GradeLimits{{Process: "leach", Max: []float64{15}}}
@@ -148,11 +148,11 @@ func TestBlockModelsAgainstCBC(t *testing.T) {
 func TestAnInfeasibleScheduleIsNeverAResult(t *testing.T) {
 	cluster := jobtest.Start(t, 1, Kind())
 	spec := handWorked(t)
-	spec.Mining = &pb.PeriodLimits{Min: []float64{0, 900, 0}}
+	spec.MiningMinimum, spec.MiningCapacity = []float64{0, 900, 0}, nil
 	if _, err := cluster.Try(jobOf(spec)); !fault.IsInput(err) || !strings.Contains(err.Error(), "tonnes mined in period 1 is 500, which is 400 below its minimum of 900") {
 		t.Errorf("with too little rock: got %v", err)
 	}
-	spec.Mining = &pb.PeriodLimits{Min: []float64{0, 0, 140}, Max: []float64{500, 500, 160}}
+	spec.MiningMinimum, spec.MiningCapacity = []float64{0, 0, 140}, []float64{500, 500, 160}
 	if _, err := cluster.Try(jobOf(spec)); err == nil || fault.IsInput(err) || !strings.Contains(err.Error(), "nearest: tonnes mined in period 2") {
 		t.Errorf("with limits that whole blocks cannot meet: got %v", err)
 	}
@@ -175,10 +175,10 @@ func TestPrepareExplainsMistakes(t *testing.T) {
 	for want, spoil := range map[string]func(*pb.ScheduleJob){
 		"give --periods":                       func(s *pb.ScheduleJob) { s.Periods = 0 },
 		"the discount rate is 10":              func(s *pb.ScheduleJob) { s.DiscountRate = new(10.0) },
-		"nothing limits a period":              func(s *pb.ScheduleJob) { s.Mining, s.Processing = nil, nil },
-		"mining has 4 limits for 3 periods":    func(s *pb.ScheduleJob) { s.Mining.Max = []float64{1, 2, 3, 4} },
-		"processing has the limit -1":          func(s *pb.ScheduleJob) { s.Processing.Min = []float64{-1} },
-		"in period 0 has a minimum of 60":      func(s *pb.ScheduleJob) { s.Processing.Min = []float64{60} },
+		"nothing limits a period":              func(s *pb.ScheduleJob) { s.MiningCapacity, s.ProcessingCapacity = nil, nil },
+		"mining has 4 limits for 3 periods":    func(s *pb.ScheduleJob) { s.MiningCapacity = []float64{1, 2, 3, 4} },
+		"processing has the limit -1":          func(s *pb.ScheduleJob) { s.ProcessingMinimum = []float64{-1} },
+		"in period 0 has a minimum of 60":      func(s *pb.ScheduleJob) { s.ProcessingMinimum = []float64{60} },
 		`the element "au"`:                     func(s *pb.ScheduleJob) { s.Grades = []*pb.GradeLimits{{Element: "au", Min: []float64{1}}} },
 		"neither min nor max":                  func(s *pb.ScheduleJob) { s.Grades = []*pb.GradeLimits{{}} },
 		`the process "mill"`:                   func(s *pb.ScheduleJob) { s.Processes = map[string]*pb.PeriodLimits{"mill": {}} },

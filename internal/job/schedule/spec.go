@@ -13,14 +13,15 @@ import (
 	"pitcrew/internal/fault"
 	"pitcrew/internal/job"
 	"pitcrew/internal/job/deposit"
+	"pitcrew/internal/job/search"
 	"pitcrew/pkg/mine/schedule"
 	pb "pitcrew/proto/pitcrew/v1"
 )
 
 const (
-	defaultLanes, maxLanes = 4, 1024
-	defaultRate            = 0.1
-	defaultIterations      = 12_000
+	defaultLanes      = 4
+	defaultRate       = 0.1
+	defaultIterations = 12_000
 )
 
 var mineLibEnding = regexp.MustCompile(`(?i)\.(cpit|pcpsp)(\.gz)?$`)
@@ -33,20 +34,28 @@ func isMineLib(spec *pb.ScheduleJob) bool {
 func problemOf(spec *pb.ScheduleJob) *pb.ScheduleJob {
 	return &pb.ScheduleJob{
 		Model: spec.GetModel(), Economics: spec.GetEconomics(), Slopes: spec.GetSlopes(), Periods: spec.GetPeriods(), DiscountRate: spec.DiscountRate,
-		Mining: spec.GetMining(), Processing: spec.GetProcessing(), Processes: spec.GetProcesses(), Grades: spec.GetGrades(),
+		MiningCapacity: spec.GetMiningCapacity(), MiningMinimum: spec.GetMiningMinimum(),
+		ProcessingCapacity: spec.GetProcessingCapacity(), ProcessingMinimum: spec.GetProcessingMinimum(),
+		Processes: spec.GetProcesses(), Grades: spec.GetGrades(),
 	}
 }
 
+func miningLimits(spec *pb.ScheduleJob) *pb.PeriodLimits {
+	return &pb.PeriodLimits{Min: spec.GetMiningMinimum(), Max: spec.GetMiningCapacity()}
+}
+
+func processingLimits(spec *pb.ScheduleJob) *pb.PeriodLimits {
+	return &pb.PeriodLimits{Min: spec.GetProcessingMinimum(), Max: spec.GetProcessingCapacity()}
+}
+
 func (method) Prepare(spec *pb.ScheduleJob, files job.Files) error {
-	if spec.Lanes = cmp.Or(spec.GetLanes(), defaultLanes); spec.GetLanes() < 1 || spec.GetLanes() > maxLanes {
-		return fault.Inputf("lanes is %d; use 1 to %d", spec.GetLanes(), maxLanes)
+	if err := search.Lanes(&spec.Lanes, defaultLanes); err != nil {
+		return err
 	}
 	if !(spec.GetGap() >= 0 && spec.GetGap() < 1) {
 		return fault.Inputf("the gap is %v; give a fraction below 1, such as 0.01 for 1%%", spec.GetGap())
 	}
-	if limits := spec.GetSearch(); limits.GetIterations() == 0 && limits.GetTime() == nil {
-		spec.Search = &pb.Search{Seed: limits.GetSeed(), Iterations: defaultIterations}
-	}
+	spec.Search = search.Budget(spec.GetSearch(), defaultIterations)
 	if isMineLib(spec) {
 		return prepareMineLib(spec, files)
 	}
@@ -80,8 +89,8 @@ func checkHorizon(spec *pb.ScheduleJob) error {
 }
 
 func checkCapacities(spec *pb.ScheduleJob) error {
-	err := cmp.Or(checkLimits("mining", spec.GetMining(), spec), checkLimits("processing", spec.GetProcessing(), spec))
-	limited := proto.Size(spec.GetMining())+proto.Size(spec.GetProcessing()) > 0
+	err := cmp.Or(checkLimits("mining", miningLimits(spec), spec), checkLimits("processing", processingLimits(spec), spec))
+	limited := proto.Size(miningLimits(spec))+proto.Size(processingLimits(spec)) > 0
 	for _, name := range slices.Sorted(maps.Keys(spec.GetProcesses())) {
 		limits := spec.GetProcesses()[name]
 		err = cmp.Or(err, checkProcess(name, spec), checkLimits("processing at "+name, limits, spec))
@@ -99,7 +108,7 @@ func checkProcess(name string, spec *pb.ScheduleJob) error {
 		names = append(names, process.GetName())
 	}
 	if len(names) == 0 {
-		return fault.Inputf("a limit names the process %q, and the economics list no processes; leave the name out, and limit tonnes under processing", name)
+		return fault.Inputf("a limit names the process %q, and the economics list no processes; leave the name out, and limit tonnes with processing_capacity", name)
 	}
 	if !slices.Contains(names, name) {
 		return fault.Inputf("a limit names the process %q, which the economics lack; %s", name, fault.Suggest(name, names))

@@ -11,7 +11,6 @@ import (
 	"pitcrew/internal/format/siting"
 	"pitcrew/internal/job"
 	"pitcrew/internal/job/search"
-	pb "pitcrew/proto/pitcrew/v1"
 )
 
 // The methods of the searches.
@@ -27,23 +26,6 @@ func Method(name *string, usual string) error {
 		return fault.Inputf("unknown method %q; %s", *name, fault.Suggest(*name, known))
 	}
 	return nil
-}
-
-// Lanes checks a number of lanes, and defaults it.
-func Lanes(lanes *int32, usual int32) error {
-	const most = 1024
-	if *lanes = cmp.Or(*lanes, usual); *lanes < 1 || *lanes > most {
-		return fault.Inputf("lanes is %d; use 1 to %d", *lanes, most)
-	}
-	return nil
-}
-
-// Budget gives a search that has no limit a number of iterations.
-func Budget(limits *pb.Search, iterations int64) *pb.Search {
-	if limits.GetIterations() > 0 || limits.GetTime() != nil {
-		return limits
-	}
-	return &pb.Search{Seed: limits.GetSeed(), Iterations: iterations}
 }
 
 // Positive checks a setting that must be above zero if it is given.

@@ -1,7 +1,7 @@
 package zones
 
 import (
-	"pitcrew/pkg/site/zones"
+	"pitcrew/internal/site/zones"
 	pb "pitcrew/proto/pitcrew/v1"
 )
 

@@ -13,7 +13,7 @@ import (
 	"pitcrew/internal/job/sitejob"
 	"pitcrew/internal/report"
 	"pitcrew/internal/report/sitemap"
-	"pitcrew/pkg/site/zones"
+	"pitcrew/internal/site/zones"
 	pb "pitcrew/proto/pitcrew/v1"
 )
 

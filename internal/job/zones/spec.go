@@ -11,8 +11,9 @@ import (
 	"pitcrew/internal/format/input"
 	"pitcrew/internal/format/siting"
 	"pitcrew/internal/job"
+	"pitcrew/internal/job/search"
 	"pitcrew/internal/job/sitejob"
-	"pitcrew/pkg/site/zones"
+	"pitcrew/internal/site/zones"
 	pb "pitcrew/proto/pitcrew/v1"
 )
 
@@ -32,7 +33,7 @@ func (method) Prepare(spec *pb.ZonesJob, _ job.Files) error {
 	}
 	spec.CollectionRate, spec.DeliveryRate = cmp.Or(spec.CollectionRate, new(1.0)), cmp.Or(spec.DeliveryRate, new(1.0))
 	if spec.GetMethod() == sitejob.Classic {
-		spec.Search = sitejob.Budget(spec.GetSearch(), classicIterations)
+		spec.Search = search.Budget(spec.GetSearch(), classicIterations)
 	}
 	switch hasFile, hasRegion := spec.GetResource() != "", len(spec.GetRegion()) > 0; {
 	case hasFile && hasRegion:

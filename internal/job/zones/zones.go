@@ -14,7 +14,7 @@ import (
 	"pitcrew/internal/job"
 	"pitcrew/internal/job/search"
 	"pitcrew/internal/job/sitejob"
-	"pitcrew/pkg/site/zones"
+	"pitcrew/internal/site/zones"
 	pb "pitcrew/proto/pitcrew/v1"
 )
 
@@ -33,9 +33,8 @@ const (
 	// stripPairs, of cell and plant, take about 20 ms to survey.
 	stripPairs = 6_000_000
 	maxStrips  = 256
-	// maxRounds is far more than the doubling border needs to take in every cell. It only stops a job
-	// whose gap is held open by rounding.
-	maxRounds = 80
+	// A refinement takes a round, and its survey another.
+	maxRounds = 2 * zones.MaxRefinements
 )
 
 type method struct{}

@@ -142,7 +142,7 @@ type Variants struct {
 	// The floor's outlines in plan, as x, y points or DXF polylines.
 	Floor string `protobuf:"bytes,1,opt,name=floor,proto3" json:"floor,omitempty"`
 	// The floor's level. Benches whose centres are not below it are mined.
-	Elevation *float64 `protobuf:"fixed64,2,opt,name=elevation,proto3,oneof" json:"elevation,omitempty"`
+	FloorElevation *float64 `protobuf:"fixed64,2,opt,name=floor_elevation,json=floorElevation,proto3,oneof" json:"floor_elevation,omitempty"`
 	// How much farther out each floor lies than the last. The default is one block.
 	Step *float64 `protobuf:"fixed64,3,opt,name=step,proto3,oneof" json:"step,omitempty"`
 	// How many wider floors follow the first. The default is 10.
@@ -195,9 +195,9 @@ func (x *Variants) GetFloor() string {
 	return ""
 }
 
-func (x *Variants) GetElevation() float64 {
-	if x != nil && x.Elevation != nil {
-		return *x.Elevation
+func (x *Variants) GetFloorElevation() float64 {
+	if x != nil && x.FloorElevation != nil {
+		return *x.FloorElevation
 	}
 	return 0
 }
@@ -535,19 +535,18 @@ const file_pitcrew_v1_pit_proto_rawDesc = "" +
 	"\vfloor_width\x18\b \x01(\x01H\x00R\n" +
 	"floorWidth\x88\x01\x01\x120\n" +
 	"\bvariants\x18\t \x01(\v2\x14.pitcrew.v1.VariantsR\bvariantsB\x0e\n" +
-	"\f_floor_width\"\x89\x03\n" +
+	"\f_floor_width\"\x9a\x03\n" +
 	"\bVariants\x12\x1a\n" +
-	"\x05floor\x18\x01 \x01(\tB\x04\xc8\xf3\x18\x01R\x05floor\x12!\n" +
-	"\televation\x18\x02 \x01(\x01H\x00R\televation\x88\x01\x01\x12\x17\n" +
+	"\x05floor\x18\x01 \x01(\tB\x04\xc8\xf3\x18\x01R\x05floor\x12,\n" +
+	"\x0ffloor_elevation\x18\x02 \x01(\x01H\x00R\x0efloorElevation\x88\x01\x01\x12\x17\n" +
 	"\x04step\x18\x03 \x01(\x01H\x01R\x04step\x88\x01\x01\x12\x19\n" +
 	"\x05steps\x18\x04 \x01(\x05H\x02R\x05steps\x88\x01\x01\x12\x18\n" +
 	"\acapital\x18\x05 \x01(\x01R\acapital\x12'\n" +
 	"\x0fmining_capacity\x18\x06 \x01(\x01R\x0eminingCapacity\x12/\n" +
 	"\x13processing_capacity\x18\a \x01(\x01R\x12processingCapacity\x12(\n" +
 	"\rdiscount_rate\x18\b \x01(\x01H\x03R\fdiscountRate\x88\x01\x01\x129\n" +
-	"\vdiscounting\x18\t \x01(\x0e2\x17.pitcrew.v1.DiscountingR\vdiscountingB\f\n" +
-	"\n" +
-	"_elevationB\a\n" +
+	"\vdiscounting\x18\t \x01(\x0e2\x17.pitcrew.v1.DiscountingR\vdiscountingB\x12\n" +
+	"\x10_floor_elevationB\a\n" +
 	"\x05_stepB\b\n" +
 	"\x06_stepsB\x10\n" +
 	"\x0e_discount_rate\"O\n" +

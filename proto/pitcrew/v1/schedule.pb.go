@@ -32,10 +32,13 @@ type ScheduleJob struct {
 	Periods int32 `protobuf:"varint,4,opt,name=periods,proto3" json:"periods,omitempty"`
 	// The discount rate for one period, as a fraction; the default is 0.1. The first period is not discounted.
 	DiscountRate *float64 `protobuf:"fixed64,5,opt,name=discount_rate,json=discountRate,proto3,oneof" json:"discount_rate,omitempty"`
-	// The tonnes of rock mined in a period.
-	Mining *PeriodLimits `protobuf:"bytes,6,opt,name=mining,proto3" json:"mining,omitempty"`
-	// The tonnes of feed in a period, at all processes together.
-	Processing *PeriodLimits `protobuf:"bytes,7,opt,name=processing,proto3" json:"processing,omitempty"`
+	// The most and the fewest tonnes of rock mined in a period. Each is a number, or a list by period whose
+	// last number holds for the periods that remain.
+	MiningCapacity []float64 `protobuf:"fixed64,6,rep,packed,name=mining_capacity,json=miningCapacity,proto3" json:"mining_capacity,omitempty"`
+	MiningMinimum  []float64 `protobuf:"fixed64,13,rep,packed,name=mining_minimum,json=miningMinimum,proto3" json:"mining_minimum,omitempty"`
+	// The same for tonnes of feed, at all processes together.
+	ProcessingCapacity []float64 `protobuf:"fixed64,7,rep,packed,name=processing_capacity,json=processingCapacity,proto3" json:"processing_capacity,omitempty"`
+	ProcessingMinimum  []float64 `protobuf:"fixed64,14,rep,packed,name=processing_minimum,json=processingMinimum,proto3" json:"processing_minimum,omitempty"`
 	// The tonnes of feed in a period at one process, by its name.
 	Processes map[string]*PeriodLimits `protobuf:"bytes,8,rep,name=processes,proto3" json:"processes,omitempty" protobuf_key:"bytes,1,opt,name=key" protobuf_val:"bytes,2,opt,name=value"`
 	Grades    []*GradeLimits           `protobuf:"bytes,9,rep,name=grades,proto3" json:"grades,omitempty"`
@@ -113,16 +116,30 @@ func (x *ScheduleJob) GetDiscountRate() float64 {
 	return 0
 }
 
-func (x *ScheduleJob) GetMining() *PeriodLimits {
+func (x *ScheduleJob) GetMiningCapacity() []float64 {
 	if x != nil {
-		return x.Mining
+		return x.MiningCapacity
 	}
 	return nil
 }
 
-func (x *ScheduleJob) GetProcessing() *PeriodLimits {
+func (x *ScheduleJob) GetMiningMinimum() []float64 {
 	if x != nil {
-		return x.Processing
+		return x.MiningMinimum
+	}
+	return nil
+}
+
+func (x *ScheduleJob) GetProcessingCapacity() []float64 {
+	if x != nil {
+		return x.ProcessingCapacity
+	}
+	return nil
+}
+
+func (x *ScheduleJob) GetProcessingMinimum() []float64 {
+	if x != nil {
+		return x.ProcessingMinimum
 	}
 	return nil
 }
@@ -672,17 +689,17 @@ var File_pitcrew_v1_schedule_proto protoreflect.FileDescriptor
 const file_pitcrew_v1_schedule_proto_rawDesc = "" +
 	"\n" +
 	"\x19pitcrew/v1/schedule.proto\x12\n" +
-	"pitcrew.v1\x1a\x15pitcrew/v1/mine.proto\x1a\x17pitcrew/v1/search.proto\"\xfc\x04\n" +
+	"pitcrew.v1\x1a\x15pitcrew/v1/mine.proto\x1a\x17pitcrew/v1/search.proto\"\xc0\x05\n" +
 	"\vScheduleJob\x12'\n" +
 	"\x05model\x18\x01 \x01(\v2\x11.pitcrew.v1.ModelR\x05model\x123\n" +
 	"\teconomics\x18\x02 \x01(\v2\x15.pitcrew.v1.EconomicsR\teconomics\x12*\n" +
 	"\x06slopes\x18\x03 \x01(\v2\x12.pitcrew.v1.SlopesR\x06slopes\x12\x18\n" +
 	"\aperiods\x18\x04 \x01(\x05R\aperiods\x12(\n" +
-	"\rdiscount_rate\x18\x05 \x01(\x01H\x00R\fdiscountRate\x88\x01\x01\x120\n" +
-	"\x06mining\x18\x06 \x01(\v2\x18.pitcrew.v1.PeriodLimitsR\x06mining\x128\n" +
-	"\n" +
-	"processing\x18\a \x01(\v2\x18.pitcrew.v1.PeriodLimitsR\n" +
-	"processing\x12D\n" +
+	"\rdiscount_rate\x18\x05 \x01(\x01H\x00R\fdiscountRate\x88\x01\x01\x12'\n" +
+	"\x0fmining_capacity\x18\x06 \x03(\x01R\x0eminingCapacity\x12%\n" +
+	"\x0emining_minimum\x18\r \x03(\x01R\rminingMinimum\x12/\n" +
+	"\x13processing_capacity\x18\a \x03(\x01R\x12processingCapacity\x12-\n" +
+	"\x12processing_minimum\x18\x0e \x03(\x01R\x11processingMinimum\x12D\n" +
 	"\tprocesses\x18\b \x03(\v2&.pitcrew.v1.ScheduleJob.ProcessesEntryR\tprocesses\x12/\n" +
 	"\x06grades\x18\t \x03(\v2\x17.pitcrew.v1.GradeLimitsR\x06grades\x12*\n" +
 	"\x06search\x18\n" +
@@ -779,24 +796,22 @@ var file_pitcrew_v1_schedule_proto_depIdxs = []int32{
 	10, // 0: pitcrew.v1.ScheduleJob.model:type_name -> pitcrew.v1.Model
 	11, // 1: pitcrew.v1.ScheduleJob.economics:type_name -> pitcrew.v1.Economics
 	12, // 2: pitcrew.v1.ScheduleJob.slopes:type_name -> pitcrew.v1.Slopes
-	1,  // 3: pitcrew.v1.ScheduleJob.mining:type_name -> pitcrew.v1.PeriodLimits
-	1,  // 4: pitcrew.v1.ScheduleJob.processing:type_name -> pitcrew.v1.PeriodLimits
-	8,  // 5: pitcrew.v1.ScheduleJob.processes:type_name -> pitcrew.v1.ScheduleJob.ProcessesEntry
-	2,  // 6: pitcrew.v1.ScheduleJob.grades:type_name -> pitcrew.v1.GradeLimits
-	13, // 7: pitcrew.v1.ScheduleJob.search:type_name -> pitcrew.v1.Search
-	4,  // 8: pitcrew.v1.SchedulePool.relaxation:type_name -> pitcrew.v1.ScheduleRelaxation
-	5,  // 9: pitcrew.v1.SchedulePool.elite:type_name -> pitcrew.v1.SchedulePlan
-	9,  // 10: pitcrew.v1.SchedulePlan.fractions:type_name -> pitcrew.v1.SchedulePlan.FractionsEntry
-	4,  // 11: pitcrew.v1.ScheduleLane.relaxation:type_name -> pitcrew.v1.ScheduleRelaxation
-	5,  // 12: pitcrew.v1.ScheduleLane.elite:type_name -> pitcrew.v1.SchedulePlan
-	4,  // 13: pitcrew.v1.ScheduleFound.relaxation:type_name -> pitcrew.v1.ScheduleRelaxation
-	5,  // 14: pitcrew.v1.ScheduleFound.plan:type_name -> pitcrew.v1.SchedulePlan
-	1,  // 15: pitcrew.v1.ScheduleJob.ProcessesEntry.value:type_name -> pitcrew.v1.PeriodLimits
-	16, // [16:16] is the sub-list for method output_type
-	16, // [16:16] is the sub-list for method input_type
-	16, // [16:16] is the sub-list for extension type_name
-	16, // [16:16] is the sub-list for extension extendee
-	0,  // [0:16] is the sub-list for field type_name
+	8,  // 3: pitcrew.v1.ScheduleJob.processes:type_name -> pitcrew.v1.ScheduleJob.ProcessesEntry
+	2,  // 4: pitcrew.v1.ScheduleJob.grades:type_name -> pitcrew.v1.GradeLimits
+	13, // 5: pitcrew.v1.ScheduleJob.search:type_name -> pitcrew.v1.Search
+	4,  // 6: pitcrew.v1.SchedulePool.relaxation:type_name -> pitcrew.v1.ScheduleRelaxation
+	5,  // 7: pitcrew.v1.SchedulePool.elite:type_name -> pitcrew.v1.SchedulePlan
+	9,  // 8: pitcrew.v1.SchedulePlan.fractions:type_name -> pitcrew.v1.SchedulePlan.FractionsEntry
+	4,  // 9: pitcrew.v1.ScheduleLane.relaxation:type_name -> pitcrew.v1.ScheduleRelaxation
+	5,  // 10: pitcrew.v1.ScheduleLane.elite:type_name -> pitcrew.v1.SchedulePlan
+	4,  // 11: pitcrew.v1.ScheduleFound.relaxation:type_name -> pitcrew.v1.ScheduleRelaxation
+	5,  // 12: pitcrew.v1.ScheduleFound.plan:type_name -> pitcrew.v1.SchedulePlan
+	1,  // 13: pitcrew.v1.ScheduleJob.ProcessesEntry.value:type_name -> pitcrew.v1.PeriodLimits
+	14, // [14:14] is the sub-list for method output_type
+	14, // [14:14] is the sub-list for method input_type
+	14, // [14:14] is the sub-list for extension type_name
+	14, // [14:14] is the sub-list for extension extendee
+	0,  // [0:14] is the sub-list for field type_name
 }
 
 func init() { file_pitcrew_v1_schedule_proto_init() }

@@ -502,9 +502,9 @@ type AchievedSlope struct {
 	Zone  string `protobuf:"bytes,1,opt,name=zone,proto3" json:"zone,omitempty"`
 	Asked string `protobuf:"bytes,2,opt,name=asked,proto3" json:"asked,omitempty"`
 	// Achieved less asked, in degrees over all azimuths. A named pattern asks for no angle, and has none.
-	LeastError    *float64 `protobuf:"fixed64,3,opt,name=least_error,json=leastError,proto3,oneof" json:"least_error,omitempty"`
+	MinError      *float64 `protobuf:"fixed64,3,opt,name=min_error,json=minError,proto3,oneof" json:"min_error,omitempty"`
 	MeanError     *float64 `protobuf:"fixed64,4,opt,name=mean_error,json=meanError,proto3,oneof" json:"mean_error,omitempty"`
-	MostError     *float64 `protobuf:"fixed64,5,opt,name=most_error,json=mostError,proto3,oneof" json:"most_error,omitempty"`
+	MaxError      *float64 `protobuf:"fixed64,5,opt,name=max_error,json=maxError,proto3,oneof" json:"max_error,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -553,9 +553,9 @@ func (x *AchievedSlope) GetAsked() string {
 	return ""
 }
 
-func (x *AchievedSlope) GetLeastError() float64 {
-	if x != nil && x.LeastError != nil {
-		return *x.LeastError
+func (x *AchievedSlope) GetMinError() float64 {
+	if x != nil && x.MinError != nil {
+		return *x.MinError
 	}
 	return 0
 }
@@ -567,9 +567,9 @@ func (x *AchievedSlope) GetMeanError() float64 {
 	return 0
 }
 
-func (x *AchievedSlope) GetMostError() float64 {
-	if x != nil && x.MostError != nil {
-		return *x.MostError
+func (x *AchievedSlope) GetMaxError() float64 {
+	if x != nil && x.MaxError != nil {
+		return *x.MaxError
 	}
 	return 0
 }
@@ -862,19 +862,19 @@ const file_pitcrew_v1_study_proto_rawDesc = "" +
 	"\aprocess\x18\x02 \x01(\tR\aprocess\x12\x12\n" +
 	"\x04rock\x18\x03 \x01(\tR\x04rock\x12\x14\n" +
 	"\x05grade\x18\x04 \x01(\x01R\x05grade\x12\x12\n" +
-	"\x04unit\x18\x05 \x01(\tR\x04unit\"\xd5\x01\n" +
+	"\x04unit\x18\x05 \x01(\tR\x04unit\"\xcc\x01\n" +
 	"\rAchievedSlope\x12\x12\n" +
 	"\x04zone\x18\x01 \x01(\tR\x04zone\x12\x14\n" +
-	"\x05asked\x18\x02 \x01(\tR\x05asked\x12$\n" +
-	"\vleast_error\x18\x03 \x01(\x01H\x00R\n" +
-	"leastError\x88\x01\x01\x12\"\n" +
+	"\x05asked\x18\x02 \x01(\tR\x05asked\x12 \n" +
+	"\tmin_error\x18\x03 \x01(\x01H\x00R\bminError\x88\x01\x01\x12\"\n" +
 	"\n" +
-	"mean_error\x18\x04 \x01(\x01H\x01R\tmeanError\x88\x01\x01\x12\"\n" +
+	"mean_error\x18\x04 \x01(\x01H\x01R\tmeanError\x88\x01\x01\x12 \n" +
+	"\tmax_error\x18\x05 \x01(\x01H\x02R\bmaxError\x88\x01\x01B\f\n" +
 	"\n" +
-	"most_error\x18\x05 \x01(\x01H\x02R\tmostError\x88\x01\x01B\x0e\n" +
-	"\f_least_errorB\r\n" +
-	"\v_mean_errorB\r\n" +
-	"\v_most_error\"\xda\x02\n" +
+	"_min_errorB\r\n" +
+	"\v_mean_errorB\f\n" +
+	"\n" +
+	"_max_error\"\xda\x02\n" +
 	"\tPitTotals\x12\x16\n" +
 	"\x06blocks\x18\x01 \x01(\x03R\x06blocks\x12\x16\n" +
 	"\x06tonnes\x18\x02 \x01(\x01R\x06tonnes\x12\x10\n" +

@@ -9,7 +9,7 @@ import (
 
 	"pgregory.net/rapid"
 
-	"pitcrew/pkg/site/transport"
+	"pitcrew/internal/site/transport"
 )
 
 type failer interface {
@@ -17,28 +17,16 @@ type failer interface {
 	Fatalf(format string, args ...any)
 }
 
-// optimise is the whole exact method, surveying in two runs. It also counts the refinements.
-func optimise(t failer, p Problem) (*Model, Plan, int) {
-	ctx := context.Background()
+func optimise(t failer, p Problem) (*Model, Plan) {
 	m, err := NewModel(p)
 	if err != nil {
 		t.Fatal(err)
 	}
-	partition, err := m.Estimate(ctx)
-	for refinements := 0; refinements < 20 && err == nil; refinements++ {
-		left, leftErr := m.Survey(ctx, partition, 0, len(p.Cells)/2)
-		right, rightErr := m.Survey(ctx, partition, len(p.Cells)/2, len(p.Cells))
-		plan, _, assessErr := m.Assess(ctx, partition, []Survey{left, right})
-		if err := errors.Join(leftErr, rightErr, assessErr); err != nil {
-			t.Fatal(err)
-		}
-		if plan.Meets(plan.Bound) {
-			return m, plan, refinements
-		}
-		partition, err = m.Refine(ctx, plan, append(left.Border, right.Border...))
+	plan, err := m.Optimise(context.Background())
+	if err != nil || !plan.Meets(plan.Bound) {
+		t.Fatalf("cost %v over the bound %v; error %v", plan.Cost(), plan.Bound, err)
 	}
-	t.Fatalf("no optimum; error %v", err)
-	return nil, Plan{}, 0
+	return m, plan
 }
 
 // direct solves the problem as one transport problem, each route through its cheapest plant.
@@ -84,7 +72,7 @@ func TestOptimumAgreesWithTheTransportSolver(t *testing.T) {
 			p.Cells = append(p.Cells, Lot{at, amount})
 			p.Consumers[rapid.IntRange(0, len(p.Consumers)-1).Draw(t, "taker")].Amount += amount
 		}
-		m, plan, _ := optimise(t, p)
+		m, plan := optimise(t, p)
 		if want := direct(p); math.Abs(plan.Cost()-want) > 1e-9 || math.Abs(plan.Bound-want) > 1e-9 {
 			t.Fatalf("cost %v and bound %v, want %v", plan.Cost(), plan.Bound, want)
 		}
@@ -118,9 +106,17 @@ func scattered(side, plants, consumers int) Problem {
 
 func TestRefiningASampleReachesTheOptimum(t *testing.T) {
 	p := scattered(130, 12, 4)
-	_, plan, refinements := optimise(t, p)
-	if want := direct(p); refinements == 0 || math.Abs(plan.Cost()/want-1) > 1e-9 {
-		t.Errorf("cost %v after %d refinements, want %v after some", plan.Cost(), refinements, want)
+	m, plan := optimise(t, p)
+	if want := direct(p); math.Abs(plan.Cost()/want-1) > 1e-9 {
+		t.Errorf("cost %v, want %v", plan.Cost(), want)
+	}
+
+	estimate, estimateErr := m.Estimate(t.Context())
+	left, leftErr := m.Survey(t.Context(), estimate, 0, len(p.Cells)/2)
+	right, rightErr := m.Survey(t.Context(), estimate, len(p.Cells)/2, len(p.Cells))
+	first, _, err := m.Assess(t.Context(), estimate, []Survey{left, right})
+	if err := errors.Join(estimateErr, leftErr, rightErr, err); err != nil || first.Meets(first.Bound) || first.Bound > plan.Cost() || first.Cost() < plan.Cost() {
+		t.Errorf("the estimate gives %v to %v (%v), which should leave a gap around %v", first.Bound, first.Cost(), err, plan.Cost())
 	}
 }
 
@@ -134,8 +130,7 @@ func TestImbalanceGivesBothTotals(t *testing.T) {
 func BenchmarkMillionCells(b *testing.B) {
 	p := scattered(1000, 50, 20)
 	for b.Loop() {
-		_, _, refinements := optimise(b, p)
-		b.ReportMetric(float64(refinements), "refinements")
+		optimise(b, p)
 	}
 }
 
@@ -149,7 +144,7 @@ func TestEvenAmountsEnd(t *testing.T) {
 		for k := range p.Consumers {
 			p.Consumers[k].Amount = 0.1
 		}
-		if _, plan, _ := optimise(t, p); math.Abs(plan.Cost()-direct(p)) > 1e-9 {
+		if _, plan := optimise(t, p); math.Abs(plan.Cost()-direct(p)) > 1e-9 {
 			t.Errorf("%d plants: cost %v, want %v", plants, plan.Cost(), direct(p))
 		}
 	}

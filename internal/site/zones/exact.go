@@ -107,3 +107,24 @@ func (m *Model) solve(ctx context.Context, start Partition, inland []float64, lo
 	}
 	return p, nil
 }
+
+// MaxRefinements is far more than the doubling border needs to take in every cell. It only stops a
+// search whose gap is held open by rounding.
+const MaxRefinements = 40
+
+// Optimise is the whole exact method, with every survey done here in one run.
+func (m *Model) Optimise(ctx context.Context) (Plan, error) {
+	partition, err := m.Estimate(ctx)
+	for refinements := 0; err == nil; refinements++ {
+		var survey Survey
+		var plan Plan
+		if survey, err = m.Survey(ctx, partition, 0, len(m.problem.Cells)); err != nil {
+			break
+		}
+		if plan, _, err = m.Assess(ctx, partition, []Survey{survey}); err != nil || plan.Meets(plan.Bound) || refinements == MaxRefinements {
+			return plan, err
+		}
+		partition, err = m.Refine(ctx, plan, survey.Border)
+	}
+	return Plan{}, err
+}

@@ -6,7 +6,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"pitcrew/pkg/site/internal/queue"
+	"pitcrew/internal/site/internal/queue"
 )
 
 // Classic bounds the list from which the published GRASP draws each assignment. The paper uses an

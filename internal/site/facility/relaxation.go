@@ -3,7 +3,7 @@ package facility
 import (
 	"math"
 
-	"pitcrew/pkg/site/internal/knapsack"
+	"pitcrew/internal/site/internal/knapsack"
 )
 
 // The fates of a site in a [Branch].

@@ -6,7 +6,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"pitcrew/pkg/site/transport"
+	"pitcrew/internal/site/transport"
 )
 
 // Classic holds the parameters of the published ant colony. [Model.PaperSettings] has the usual values.

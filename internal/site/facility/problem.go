@@ -14,7 +14,7 @@ import (
 	"slices"
 	"sync"
 
-	"pitcrew/pkg/site/transport"
+	"pitcrew/internal/site/transport"
 )
 
 // Problem is a capacitated facility location problem. No number in it may be negative.

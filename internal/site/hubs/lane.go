@@ -4,8 +4,8 @@ import (
 	"context"
 	"math/rand/v2"
 
-	"pitcrew/pkg/site/internal/knapsack"
-	"pitcrew/pkg/site/internal/volume"
+	"pitcrew/internal/site/internal/knapsack"
+	"pitcrew/internal/site/internal/volume"
 )
 
 // lane is the working memory of one single-threaded run. It counts its work in steps, never in time,

@@ -6,8 +6,8 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"pitcrew/pkg/site/internal/volume"
-	"pitcrew/pkg/site/transport"
+	"pitcrew/internal/site/internal/volume"
+	"pitcrew/internal/site/transport"
 )
 
 // lane is the working memory of one single-threaded run. It counts its work in steps, never in time,

@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"pitcrew/pkg/site/internal/queue"
+	"pitcrew/internal/site/internal/queue"
 )
 
 // network is a least-cost flow from lots through plants to consumers, by successive shortest paths

@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"pitcrew/pkg/site/internal/knapsack"
+	"pitcrew/internal/site/internal/knapsack"
 )
 
 // feed is a set of deposits for one site of a region, and what they gain there after capital.

@@ -12,7 +12,7 @@ import (
 
 	"pgregory.net/rapid"
 
-	"pitcrew/pkg/site/transport"
+	"pitcrew/internal/site/transport"
 )
 
 // drawProblem favours ties, free and empty sites, idle customers and forbidden pairs.

@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"slices"
 
-	"pitcrew/pkg/site/internal/knapsack"
+	"pitcrew/internal/site/internal/knapsack"
 )
 
 // region is a part of the problem: some sites, and the deposits that are theirs to choose from. It
