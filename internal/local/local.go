@@ -33,6 +33,8 @@ type Config struct {
 // Cluster is a running local cluster.
 type Cluster struct {
 	Client *client.Client
+	// API is what Client calls.
+	API http.Handler
 
 	config  Config
 	bus     *bus.Bus
@@ -71,8 +73,9 @@ func Start(ctx context.Context, config Config) (_ *Cluster, err error) {
 		return nil, err
 	}
 
+	c.API = leader
 	pipes := newPipeListener()
-	server := &http.Server{Handler: leader}
+	server := &http.Server{Handler: c.API}
 	go func() { _ = server.Serve(pipes) }() // it returns only when the listener is closed
 	transport := &http.Transport{DialContext: pipes.dial}
 	c.closers = append(c.closers, func() { _ = server.Close() }, transport.CloseIdleConnections)

@@ -1,0 +1,30 @@
+package client_test
+
+import (
+	"context"
+	"log"
+	"math"
+	"net/http/httptest"
+
+	"go.uber.org/zap"
+
+	"pitcrew/internal/job"
+	"pitcrew/internal/job/kinds"
+	"pitcrew/internal/local"
+)
+
+// startCluster serves a cluster of one worker on loopback.
+func startCluster() (url string, stop func()) {
+	cluster, err := local.Start(context.Background(), local.Config{Kinds: kinds.All(), Cache: job.NewCache(math.MaxInt64), Log: zap.NewNop()})
+	if err == nil {
+		err = cluster.AddWorker(1)
+	}
+	if err != nil {
+		log.Panic(err)
+	}
+	server := httptest.NewServer(cluster.API)
+	return server.URL, func() {
+		server.Close()
+		cluster.Close()
+	}
+}
