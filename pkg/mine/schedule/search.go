@@ -194,8 +194,9 @@ func (r *searcher) anneal(ctx context.Context, start model.Plan, heat float64, s
 	if err := r.offer(ctx, outcome.Last); err != nil || !isLumpy(r.model) {
 		return err
 	}
-	r.swept += sweeps
-	return r.wander(ctx, sweeps/2)
+	// A step of wandering costs about two sweeps, and gets most of the work.
+	r.swept += 4 * sweeps
+	return r.wander(ctx, 2*sweeps)
 }
 
 // offer chooses a plan's destinations, and keeps it if it is then the best.
