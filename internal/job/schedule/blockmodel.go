@@ -123,12 +123,12 @@ func (b builder) addAmount(name string, amounts [][]float64, stated *pb.PeriodLi
 func (b builder) addGrade(element int, described *pb.Element, stated *pb.GradeLimits) {
 	name, unit, process := deposit.ElementName(described), described.GetGradeUnit(), stated.GetProcess()
 	grade := measure{
-		name: name + " " + unit, per: b.feed(process), limits: b.limits(stated),
+		name: name + " " + unit, key: name + " grade", per: b.feed(process), limits: b.limits(stated),
 		amounts: b.atProcess(process, func(route economics.Route) []float64 { return route.Metal[element] }),
 	}
 	feed := "the feed"
 	if process != allProcesses {
-		grade.name, feed = grade.name+" at "+process, "the feed of "+process
+		grade.name, grade.key, feed = grade.name+" at "+process, grade.key+" at "+process, "the feed of "+process
 	}
 	b.measures = append(b.measures, grade)
 

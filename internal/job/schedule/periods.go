@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 	"strconv"
+	"strings"
 
 	"pitcrew/internal/format/table"
 	"pitcrew/internal/report"
@@ -16,7 +17,8 @@ import (
 
 // measure is something to total in each period.
 type measure struct {
-	name string
+	// name is for people, and also heads its columns in periods.csv unless there is a key.
+	name, key string
 	// amounts is indexed by destination, where it may be nil, and then block. So is per, which if set
 	// divides the total, making it a grade.
 	amounts, per [][]float64
@@ -188,12 +190,13 @@ func (l ledger) writeCSV(_ context.Context, w io.Writer) error {
 	g.add("blocks", blocks, plain)
 	for i, measure := range l.measures {
 		amounts, least, most := l.readings(i)
-		g.add(measure.name, amounts, plain)
-		g.add(measure.name+" min", least, plain)
-		g.add(measure.name+" max", most, plain)
+		key := strings.ReplaceAll(cmp.Or(measure.key, measure.name), " ", "_")
+		g.add(key, amounts, plain)
+		g.add(key+"_min", least, plain)
+		g.add(key+"_max", most, plain)
 	}
 	cash, discounted := l.cash()
-	g.add("cash flow", cash, plain)
+	g.add("cash_flow", cash, plain)
 	g.add("discounted", discounted, plain)
 
 	var headings []string

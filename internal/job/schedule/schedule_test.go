@@ -107,7 +107,7 @@ func TestOutputsOfABlockModel(t *testing.T) {
 	for name, want := range map[string]string{
 		solutionFile: "0 1 1 1\n1 0 1 1\n2 0 0 0.5\n2 1 0 0.5\n4 0 1 1\n",
 		blocksFile:   "x,y,z,tonnes,cu,mined,period,destination\n1,0,0,100,20,1,1,1\n0,0,1,100,0,1,1,0\n1,0,1,100,4,1,0,0\n0,0,0,100,0,0,-1,-1\n3,0,2,100,0,1,1,0\n",
-		periodsFile: "period,blocks,tonnes mined,tonnes mined max,tonnes processed,tonnes processed max,cu %,cash flow,discounted\n" +
+		periodsFile: "period,blocks,tonnes_mined,tonnes_mined_max,tonnes_processed,tonnes_processed_max,cu_grade,cash_flow,discounted\n" +
 			"0,1,100,100,50,50,4,50,50\n1,3,300,300,100,100,20,1600,1280\n2,0,0,300,0,100,,0,0\n",
 	} {
 		if got := jobtest.Output(t, answer, name); got != want {
