@@ -28,12 +28,12 @@ type sample struct {
 }
 
 type answer struct {
-	Value  float64
-	Blocks int
-	Shells []answer
+	Value             float64
+	Blocks            int
+	Shells, Scenarios []answer
 }
 
-func (a answer) String() string { return fmt.Sprint(a.Value, a.Blocks, a.Shells) }
+func (a answer) String() string { return fmt.Sprint(a.Value, a.Blocks, a.Shells, a.Scenarios) }
 
 func peakMegabytes(state *os.ProcessState) float64 {
 	return float64(state.SysUsage().(*syscall.Rusage).Maxrss) * 1024 / 1e6

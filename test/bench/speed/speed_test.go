@@ -64,18 +64,28 @@ func BenchmarkThreads(b *testing.B) {
 // memory is the largest worker's.
 func onCluster(b *testing.B, workers int, threads string, args []string) sample {
 	b.Helper()
+	return repeatedOnCluster(b, workers, threads, args, 1)[0]
+}
+
+func repeatedOnCluster(b *testing.B, workers int, threads string, args []string, times int) []sample {
+	b.Helper()
 	cluster := rig.StartCluster(b)
 	var started []*rig.Process
 	for range workers {
 		started = append(started, cluster.AddWorker("--threads", threads))
 	}
-	s := pitcrew(b, append(slices.Clip(args), "--server", cluster.URL)...)
-	s.megabytes = 0
+	samples, peak := make([]sample, times), 0.0
+	for i := range samples {
+		samples[i] = pitcrew(b, append(slices.Clip(args), "--server", cluster.URL)...)
+	}
 	for _, worker := range started {
-		s.megabytes = max(s.megabytes, peakMegabytes(worker.Stop()))
+		peak = max(peak, peakMegabytes(worker.Stop()))
 	}
 	cluster.Coordinator.Stop()
-	return s
+	for i := range samples {
+		samples[i].megabytes = peak
+	}
+	return samples
 }
 
 func BenchmarkWorkers(b *testing.B) {
@@ -117,12 +127,43 @@ func BenchmarkCSV(b *testing.B) {
 		read = append(read, pitcrew(b, args...))
 		written = append(written, pitcrew(b, append(slices.Clip(args), "--write", "blocks.csv", "--out", out)...))
 	}
-	megabytesIn := func(path string) float64 {
-		info, err := os.Stat(path)
-		rig.Check(b, err)
-		return float64(info.Size()) / 1e6
-	}
 	show(b, "", read)
-	b.ReportMetric(megabytesIn(args[1])/seconds(read), "read-MB/s")
-	b.ReportMetric(megabytesIn(filepath.Join(out, "blocks.csv"))/(seconds(written)-seconds(read)), "write-MB/s")
+	b.ReportMetric(fileMegabytes(b, args[1])/seconds(read), "read-MB/s")
+	b.ReportMetric(fileMegabytes(b, filepath.Join(out, "blocks.csv"))/(seconds(written)-seconds(read)), "write-MB/s")
+}
+
+// A sweep that is run again finds its model uploaded and parsed.
+func BenchmarkScenarios(b *testing.B) {
+	args := slices.Concat([]string{"scenarios", rig.DepositCSV(b, medium), "--vary", "price=-18%:20%:2%"}, rig.CopperEconomics)
+	var first, again [3][]sample // by the number of workers
+	for b.Loop() {
+		for _, workers := range []int{1, 2} {
+			runs := repeatedOnCluster(b, workers, "1", args, 2)
+			first[workers], again[workers] = append(first[workers], runs[0]), append(again[workers], runs[1])
+		}
+	}
+	agree(b, first[1], first[2], again[1], again[2])
+	for name, series := range map[string][3][]sample{"first-": first, "again-": again} {
+		show(b, name+"1-", series[1])
+		show(b, name+"2-", series[2])
+		b.ReportMetric(seconds(series[1])/seconds(series[2]), name+"x-faster")
+	}
+}
+
+// BenchmarkOutputs writes every file of a study.
+func BenchmarkOutputs(b *testing.B) {
+	out := b.TempDir()
+	var all []sample
+	for b.Loop() {
+		all = append(all, pitcrew(b, shellsOf(b, large, fiftyOne, "--processing-capacity", "200e6", "--write", "all", "--out", out)...))
+	}
+	show(b, "", all)
+	b.ReportMetric(fileMegabytes(b, filepath.Join(out, "report.html")), "report-MB")
+}
+
+func fileMegabytes(b *testing.B, path string) float64 {
+	b.Helper()
+	info, err := os.Stat(path)
+	rig.Check(b, err)
+	return float64(info.Size()) / 1e6
 }
