@@ -29,9 +29,9 @@ func jobCommand(command *cobra.Command, build func(cmd *cobra.Command, args []st
 	launcher.declareServer(flags, "")
 	command.PreRunE = launcher.connect
 	flags.BoolVar(&detach, "detach", false, "print the job's id and leave it running on the server")
-	flags.StringVar(&name, "name", "", "a name to know the job by")
-	flags.Int32Var(&priority, "priority", 0, "jobs with a higher priority start first, from -100 to 100")
-	flags.StringVar(&key, "key", "", "submit at most once: the same job under the same key is not started again")
+	flags.StringVar(&name, "name", "", "a `name` to know the job by")
+	flags.Int32Var(&priority, "priority", 0, "jobs with a higher `priority` start first, from -100 to 100")
+	flags.StringVar(&key, "key", "", "submit at most once: the same job under the same `key` is not started again")
 
 	if command.Args == nil {
 		command.Args = usageArgs

@@ -102,6 +102,7 @@ func TestEveryKindHasItsFigures(t *testing.T) {
 		"section":    {[]string{"pit", values, "--grid", "3x1x2"}, views},
 		"scenarios":  {onDemo(t, "scenarios --vary price=-30%,-15%,+15% --vary slope=40,50"), append([]string{"Value by scenario"}, views...)},
 		"compare":    {onDemo(t, "compare --methods cone,dp"), []string{"Shortfall from the optimum", "Time"}},
+		"schedule":   {example("schedule"), mapAndSearch},
 		"hubs":       {example("hubs"), mapAndSearch},
 		"facilities": {example("facilities"), mapAndSearch},
 		"zones":      {example("zones"), mapAndSearch},

@@ -152,7 +152,8 @@ func (s *scan) next(p *parser) (int, error) {
 		return 0, io.EOF
 	}
 	s.read++
-	chunk := append(p.chunk[:0], s.carried...)
+	p.chunk = append(p.chunk[:0], s.carried...)
+	chunk := p.chunk
 	for size := len(chunk) + chunkSize; size <= maxRecord; size *= 2 {
 		if cap(chunk) <= size {
 			chunk = append(make([]byte, 0, size+chunkSize/8), chunk...)

@@ -33,7 +33,7 @@ func (v *Valuation) Routes() (tonnes []float64, routes []Route) {
 			i := router.seek(parcel)
 			tonnes[cell] += router.tonnes[i]
 			for r := range routes {
-				routes[r].Value[cell] -= float64(router.weight[i] * router.sheet.mining[i])
+				routes[r].Value[cell] -= float64(router.weight[i] * router.mining[i])
 			}
 		}
 		for process := range router.options {

@@ -12,7 +12,10 @@ import (
 
 // sectionSchedule is the best schedule of the section.
 func sectionSchedule() schedule.Schedule {
-	return schedule.Schedule{{0, 0, 0, 1}, {1, 0, 0, 1}, {2, 0, 1, 1}, {3, 0, 1, 0.5}, {3, 1, 1, 0.5}} //nolint:govet // in the order of a .sol line
+	return schedule.Schedule{
+		{Block: 0, Fraction: 1}, {Block: 1, Fraction: 1}, {Block: 2, Period: 1, Fraction: 1},
+		{Block: 3, Period: 1, Fraction: 0.5}, {Block: 3, Destination: 1, Period: 1, Fraction: 0.5},
+	}
 }
 
 func TestCheckValuesAFeasibleSchedule(t *testing.T) {

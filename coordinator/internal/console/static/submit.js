@@ -15,6 +15,7 @@ byID("files").addEventListener("change", async ({ target }) => {
     else chosen.set(file.name, file);
   }
   target.value = "";
+  say("refusal", "");
   showChosen();
 });
 

@@ -58,7 +58,7 @@ func (a *Annealer) stage(block int32, slot model.Slot, sign float64) {
 }
 
 // trial makes the pending move if, after charges, it gains more than the threshold.
-func (a *Annealer) trial(threshold float64) bool {
+func (a *Annealer) trial(threshold float64) {
 	gain := 0.0
 	a.touched, a.changes = a.touched[:0], a.changes[:0]
 	for _, s := range a.move {
@@ -73,7 +73,7 @@ func (a *Annealer) trial(threshold float64) bool {
 		a.changes, r.staged = append(a.changes, r.staged), 0
 	}
 	if net <= threshold {
-		return false
+		return
 	}
 	for k, i := range a.touched {
 		a.rows[i].excess += a.changes[k]
@@ -83,7 +83,6 @@ func (a *Annealer) trial(threshold float64) bool {
 		a.place(s.block, s.to)
 	}
 	a.value += gain
-	return true
 }
 
 func (a *Annealer) feasible() bool {
