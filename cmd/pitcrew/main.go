@@ -15,6 +15,7 @@ import (
 
 	"pitcrew/internal/fault"
 	"pitcrew/internal/launch"
+	"pitcrew/internal/machine"
 )
 
 const (
@@ -23,6 +24,7 @@ const (
 )
 
 func main() {
+	machine.PaceCollector()
 	os.Exit(execute(untilSignal(), os.Args[1:], os.Stdout, os.Stderr))
 }
 

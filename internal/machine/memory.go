@@ -1,4 +1,4 @@
-// Package machine asks the operating system what this process may use.
+// Package machine finds what this process may use, and fits the runtime to it.
 package machine
 
 import "github.com/KimMachineGun/automemlimit/memlimit"
