@@ -1,11 +1,9 @@
-# Development tools are pinned in modules of their own under tools/, so that programs which import
-# pitcrew do not inherit them.
-
 GO ?= go
 export CGO_ENABLED ?= 0
 
-.PHONY: bench build dist install test test-full lint proto clean
+# Building
 
+.PHONY: build install dist clean
 build:
 	$(GO) build -o bin/ ./cmd/pitcrew
 
@@ -17,17 +15,28 @@ PLATFORMS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64
 dist:
 	scripts/dist dist $(PLATFORMS)
 
-test:
-	$(GO) test ./...
+clean:
+	rm -rf bin dist
 
-# The cluster's packages run under the race detector, which needs cgo.
-RACED = ./coordinator/... ./worker/... ./pkg/client/... ./internal/bus/... ./internal/job ./internal/job/shells
+# Checking
+
+.PHONY: test test-full soak lint proto
+test:
+	$(GO) test -timeout 30m ./...
+
+# The cluster's packages also run under the race detector, which needs cgo.
+RACED = ./coordinator/... ./worker/... ./pkg/client/... ./internal/bus/... ./internal/job ./internal/job/search ./internal/job/shells
 
 # Adds the tests that need the reference data, Docker or Debian's programs. A test that would skip fails.
 test-full: export PITCREW_TEST_FULL = 1
-test-full:
-	$(GO) test ./...
+test-full: test
 	CGO_ENABLED=1 $(GO) test -race $(RACED)
+	$(GO) -C tools/manifests test -count=1 ./...
+
+# Mixed jobs under random kills. The seed picks the jobs and the faults.
+SEED ?= 1
+soak:
+	PITCREW_TEST_FULL=1 $(GO) test ./test/faults -run Soak -v -timeout 1h -args -jobs 200 -seed $(SEED)
 
 lint: bin/golangci-lint
 	bin/golangci-lint run ./...
@@ -39,9 +48,7 @@ proto: bin/buf bin/protoc-gen-go bin/protoc-gen-connect-go
 	bin/buf generate
 	bin/buf build --as-file-descriptor-set -o - | $(GO) run ./internal/format/jobfile/schemagen docs/job.schema.json
 
-clean:
-	rm -rf bin dist
-
+# Tools are pinned in modules of their own, so that programs which import pitcrew do not inherit them.
 bin/golangci-lint: tools/lint/go.mod
 	$(GO) -C tools/lint build -o $(CURDIR)/$@ github.com/golangci/golangci-lint/v2/cmd/golangci-lint
 
@@ -54,23 +61,27 @@ bin/protoc-gen-go:
 bin/protoc-gen-connect-go:
 	$(GO) build -o $@ connectrpc.com/connect/cmd/protoc-gen-connect-go
 
-# make bench PEER=/path/to/mineflow times MineFlow too. BENCH picks benchmarks by a pattern.
+# Measuring. All but bench-cluster need the reference data. BENCH picks benchmarks by a pattern.
+
+.PHONY: bench bench-methods bench-siting bench-schedule bench-cluster
 BENCH ?= .
+measure = PITCREW_TEST_FULL=1 $(GO) test ./test/bench/$(1) -run '^$$' -bench '$(BENCH)' -benchtime $(2)x -timeout 0
+
+# Pits and shells. PEER=/path/to/mineflow times MineFlow too.
 RUNS ?= 3
+bench: export PITCREW_BENCH_PEER = $(abspath $(PEER))
 bench:
-	PITCREW_TEST_FULL=1 PITCREW_BENCH_PEER=$(abspath $(PEER)) $(GO) test ./test/bench/speed -run '^$$' -bench '$(BENCH)' -benchtime $(RUNS)x -timeout 0
+	$(call measure,speed,$(RUNS))
 
-# Each method of pit against its target, in about three minutes. It needs the reference data.
-.PHONY: bench-methods
-bench-methods:
-	PITCREW_TEST_FULL=1 $(GO) test ./test/bench/methods -run '^$$' -bench . -benchtime 1x
+bench-methods bench-siting bench-schedule bench-cluster:
+	$(call measure,$(@:bench-%=%),1)
 
-# Hubs, facilities and zones against their targets, in about ten minutes. It needs the reference data.
-.PHONY: bench-siting
-bench-siting:
-	PITCREW_TEST_FULL=1 $(GO) test ./test/bench/siting -run '^$$' -bench '$(BENCH)' -benchtime 1x -timeout 0
+# BENCH=Records shows instead, in half an hour, how near the best known schedules a long search comes.
+bench-schedule: BENCH = Bound|Search|Deposit
 
-.PHONY: image up down soak bench-cluster test-manifests
+# Deploying
+
+.PHONY: image up down
 export PITCREW_IMAGE ?= pitcrew
 COMPOSE ?= $(shell docker compose version >/dev/null 2>&1 && echo docker compose || echo docker-compose)
 WORKERS ?= 1
@@ -90,23 +101,3 @@ down:
 
 .env:
 	umask 077 && echo "PITCREW_TOKEN=$$(od -An -N24 -tx1 /dev/urandom | tr -d ' \n')" > $@
-
-# Mixed jobs under random kills. The seed picks the jobs and the faults.
-SEED ?= 1
-soak:
-	PITCREW_TEST_FULL=1 $(GO) test ./test/faults -run Soak -v -timeout 1h -args -jobs 200 -seed $(SEED)
-
-# The rate of small tasks, and the memory that a 2 GB upload takes.
-bench-cluster:
-	$(GO) test ./test/bench/cluster -run '^$$' -bench '$(BENCH)' -benchtime 1x
-
-test-full: test-manifests
-test-manifests:
-	$(GO) -C tools/manifests test -count=1 ./...
-
-# Schedules against their targets, in about five minutes. It needs the reference data. SCHEDULES=Records
-# shows instead, in half an hour, how near the best known schedules a long search comes.
-.PHONY: bench-schedule
-SCHEDULES ?= Bound|Search|Deposit
-bench-schedule:
-	PITCREW_TEST_FULL=1 $(GO) test ./test/bench/schedule -run '^$$' -bench '$(SCHEDULES)' -benchtime 1x -timeout 0

@@ -56,7 +56,7 @@ func Try(tb testing.TB, args ...string) Outcome {
 	var stdout, stderr strings.Builder
 	program := Binary(tb) // first, so that building it uses up no patience
 	command := exec.CommandContext(Context(tb), program, args...)
-	command.Dir, command.Env, command.SysProcAttr = tb.TempDir(), environment(), dieWithParent()
+	command.Dir, command.Env, command.SysProcAttr = tb.TempDir(), Environment(), dieWithParent()
 	command.Stdout, command.Stderr = &stdout, &stderr
 	if err := command.Run(); command.ProcessState == nil {
 		tb.Fatal(err)
@@ -81,7 +81,7 @@ func JSON[T any](tb testing.TB, args ...string) (printed T) {
 	return printed
 }
 
-// environment leaves out the developer's own settings, which could send a test's job to a real cluster.
-func environment() []string {
+// Environment leaves out the developer's own settings, which could send a test's job to a real cluster.
+func Environment() []string {
 	return slices.DeleteFunc(os.Environ(), func(variable string) bool { return strings.HasPrefix(variable, "PITCREW_") })
 }

@@ -43,7 +43,7 @@ type Entry struct {
 func Start(tb testing.TB, program string, args ...string) *Process {
 	tb.Helper()
 	p := &Process{tb: tb, command: exec.Command(program, args...), exited: make(chan struct{}), grew: make(chan struct{})}
-	p.command.Dir, p.command.Env, p.command.SysProcAttr = tb.TempDir(), environment(), dieWithParent()
+	p.command.Dir, p.command.Env, p.command.SysProcAttr = tb.TempDir(), Environment(), dieWithParent()
 	stderr, err := p.command.StderrPipe()
 	Check(tb, err)
 	Check(tb, p.command.Start())
