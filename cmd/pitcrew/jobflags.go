@@ -51,6 +51,9 @@ func jobCommand(command *cobra.Command, build func(cmd *cobra.Command, args []st
 		if !detach {
 			return l.Run(cmd.Context(), spec, key)
 		}
+		if flags.Changed("out") || flags.Changed("write") {
+			fmt.Fprintln(cmd.ErrOrStderr(), "warning: a detached job writes no files; give --out and --write to pitcrew jobs results")
+		}
 		status, err := l.Detach(cmd.Context(), spec, key)
 		if err != nil {
 			return err

@@ -20,7 +20,7 @@ func modelFlags(flags *pflag.FlagSet) func(file string) deposit.Spec {
 
 	flags.StringVar(&model.Value, "value", "", "the `column` of block values, in place of grades and economics")
 	flags.StringVar(&element.Grade, "grade", "", "the `column` of grades")
-	flags.StringVar(&element.GradeUnit, "grade-unit", "", "the grade's `unit`: %, g/t, ppm, oz/t and others (default %)")
+	flags.StringVar(&element.GradeUnit, "grade-unit", "", "the grade's `unit`: %, g/t, ppm, oz/t and others (default: that in its name, or %)")
 	figureFlag(flags, &element.Price, "price", "the price of a tonne of metal, or with a unit as in 3.80/lb")
 	figureFlag(flags, &element.SellingCost, "selling-cost", "the selling cost, in the unit of the price")
 	figureFlag(flags, &element.Recovery, "recovery", "the fraction of the metal that is recovered, by default all")

@@ -1,6 +1,8 @@
 package main
 
 import (
+	"fmt"
+
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
@@ -31,12 +33,12 @@ func scheduleSource(flags *pflag.FlagSet, spec *pb.ScheduleJob) func(path string
 	grade := &pb.GradeLimits{}
 	flags.Int32Var(&spec.Periods, "periods", 0, "the `number` of periods")
 	shareFlag(flags, "discount-rate", "the discount `rate` for one period (default 0.1)", func(rate float64) { spec.DiscountRate = &rate })
-	numbersFlag(flags, &spec.MiningCapacity, "mining-capacity", "the most `tonnes` mined in a period, or a list by period")
-	numbersFlag(flags, &spec.MiningMinimum, "mining-minimum", "the fewest `tonnes` mined in a period, or a list")
-	numbersFlag(flags, &spec.ProcessingCapacity, "processing-capacity", "the most `tonnes` processed in a period, or a list")
-	numbersFlag(flags, &spec.ProcessingMinimum, "processing-minimum", "the fewest `tonnes` processed in a period, or a list")
-	numbersFlag(flags, &grade.Min, "min-grade", "the lowest mean `grade` of a period's feed, or a list")
-	numbersFlag(flags, &grade.Max, "max-grade", "the highest mean `grade` of a period's feed, or a list")
+	limitFlag(flags, &spec.MiningCapacity, "mining-capacity", "the most `tonnes` mined in a period")
+	limitFlag(flags, &spec.MiningMinimum, "mining-minimum", "the fewest `tonnes` mined in a period")
+	limitFlag(flags, &spec.ProcessingCapacity, "processing-capacity", "the most `tonnes` processed in a period")
+	limitFlag(flags, &spec.ProcessingMinimum, "processing-minimum", "the fewest `tonnes` processed in a period")
+	limitFlag(flags, &grade.Min, "min-grade", "the lowest mean `grade` of a period's feed")
+	limitFlag(flags, &grade.Max, "max-grade", "the highest mean `grade` of a period's feed")
 	depositIn := modelFlags(flags)
 	return func(path string) (*pb.Job, error) {
 		d := depositIn(path)
@@ -46,4 +48,16 @@ func scheduleSource(flags *pflag.FlagSet, spec *pb.ScheduleJob) func(path string
 		}
 		return &pb.Job{Kind: &pb.Job_Schedule{Schedule: spec}}, nil
 	}
+}
+
+// limitFlag takes one number for all periods. A list could not be told from 500,000 or 0,5.
+func limitFlag(flags *pflag.FlagSet, byPeriod *[]float64, name, usage string) {
+	flags.Func(name, usage, func(text string) error {
+		limit, err := parseNumber(text)
+		if err != nil {
+			return fmt.Errorf("%w; limits that vary by period go in a job file", err)
+		}
+		*byPeriod = []float64{limit}
+		return nil
+	})
 }

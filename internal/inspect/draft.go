@@ -97,6 +97,9 @@ func complete(draft *pb.ShellsJob, in *deposit.Inspection) (examples []string) {
 		if proto.Merge(element, in.Elements[0]); proto.Size(element.GetPrice()) == 0 {
 			element.Price = nil
 		}
+		if in.Guessed {
+			examples = append(examples, "grade_unit")
+		}
 	}
 	example(&element.Price, "price", cmp.Or(map[string]float64{"oz": 2000}[element.GetPriceUnit()], 8000))
 	example(&element.Recovery, "recovery", 0.9)

@@ -94,7 +94,7 @@ func newBar(w io.Writer) *bar {
 	b := &bar{screen: mpb.New(mpb.WithOutput(w), mpb.WithWidth(24))}
 	b.caption.Store(new(string))
 	b.bar = b.screen.AddBar(0,
-		mpb.PrependDecorators(decor.Elapsed(decor.ET_STYLE_GO, decor.WC{W: 5})),
+		mpb.PrependDecorators(decor.Elapsed(decor.ET_STYLE_GO, decor.WC{W: 6, C: decor.DindentRight | decor.DextraSpace})),
 		mpb.AppendDecorators(decor.Any(func(decor.Statistics) string { return *b.caption.Load() })))
 	return b
 }

@@ -8,6 +8,7 @@ import (
 	"google.golang.org/protobuf/reflect/protoreflect"
 
 	"pitcrew/internal/fault"
+	pb "pitcrew/proto/pitcrew/v1"
 )
 
 // maxNodes stops aliases that refer to aliases from growing a small file without end.
@@ -67,11 +68,18 @@ func (d *decoder) message(node *yaml.Node, message protoreflect.Message, path st
 		if choice := field.ContainingOneof(); choice != nil && message.WhichOneof(choice) != nil {
 			return d.errorf(key, "%s has both %s and %s; keep one", describe(path), message.WhichOneof(choice).Name(), field.Name())
 		}
-		if isNull(value) {
+		if isNull(value) && value.Value == "" && !isSection(field) {
+			return d.errorf(key, "%s is blank; give it a value, or remove it", key.Value)
+		} else if isNull(value) {
 			return nil
 		}
 		return d.field(value, message, field, strings.TrimPrefix(path+"."+string(field.Name()), "."))
 	})
+}
+
+// isSection reports whether a field is a heading over others, which may all be commented out.
+func isSection(field protoreflect.FieldDescriptor) bool {
+	return field.Message() != nil && field.Message() != (*pb.Figure)(nil).ProtoReflect().Descriptor()
 }
 
 func describe(path string) string {

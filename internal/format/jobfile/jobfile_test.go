@@ -81,6 +81,8 @@ var mistakes = map[string]string{
 	"shells:\n  mining_cost: 3":        "it belongs under economics",
 	"name: a\nname: b":                 `job.yaml:2: "name" is given here and on line 1`,
 	"pit: {}\nshells: {}":              "job.yaml:2: a job has both pit and shells",
+	"pit:\n  slopes:\n    angle:":      "job.yaml:3: angle is blank",
+	"pit: {economics: {dilution: }}":   "dilution is blank",
 	"priority: high":                   `job.yaml:1: priority is "high"; give a whole number`,
 	"pit: {model: {rotation: .nan}}":   "give a number",
 	"pit: {model: {position: middle}}": "give one of centre, low, high",

@@ -145,7 +145,7 @@ func prepareElement(e *pb.Element) (err error) {
 	if e.PriceUnit, err = unitIn(massUnits, "price unit", cmp.Or(e.GetPriceUnit(), "t")); err != nil {
 		return err
 	}
-	if e.GetGradeUnit() == "" && massUnits[e.GetPriceUnit()] <= gramsPerOunce {
+	if e.GradeUnit = cmp.Or(e.GetGradeUnit(), statedUnit(e.GetGrade())); e.GetGradeUnit() == "" && massUnits[e.GetPriceUnit()] <= gramsPerOunce {
 		return fault.Inputf("%s is priced by the %s, so its grade is hardly in %%; say what it is in, as with --grade-unit g/t", ElementName(e), e.GetPriceUnit())
 	}
 	e.GradeUnit, err = unitIn(gradeUnits, "grade unit", cmp.Or(e.GetGradeUnit(), "%"))
@@ -240,6 +240,9 @@ func (d *Deposit) applyEconomics(e *pb.Economics) error {
 }
 
 func (d *Deposit) addElement(e *pb.Element, price, selling *blockmodel.Attribute) error {
+	if err := d.checkUnit(e); err != nil {
+		return err
+	}
 	grams := gradeUnits[e.GetGradeUnit()]
 	grade := d.column(e.GetGrade()).Map(nonNegative)
 	if warning := d.barren(e.GetGrade(), grade); warning != "" {
@@ -263,6 +266,20 @@ func (d *Deposit) addElement(e *pb.Element, price, selling *blockmodel.Attribute
 	product := productOf(e)
 	d.products = append(d.products, product)
 	d.Terms.Elements = append(d.Terms.Elements, economics.Element{Grade: grade, Unit: product.GetMetalPerGrade(), NetPrice: price})
+	return nil
+}
+
+// checkUnit compares a grade's unit with its column's heading. A job that names the column in full has
+// seen any unit there, and may overrule it.
+func (d *Deposit) checkUnit(e *pb.Element) error {
+	column, _ := d.Blocks.Find(e.GetGrade())
+	heading, unit := d.Blocks.Columns[column], e.GetGradeUnit()
+	switch stated := statedUnit(heading); {
+	case stated != "" && statedUnit(e.GetGrade()) == "" && gradeUnits[stated] != gradeUnits[unit]:
+		return fault.Inputf("%s: column %q is in %s, and the job takes it as %s; give --grade-unit %[3]s", d.Name, heading, stated, unit)
+	case stated == "" && unit == "%" && isPrecious(heading):
+		d.warnf("%s: %s is taken in %%, which is rare for that metal; if it is in g/t, give --grade-unit g/t", d.Name, heading)
+	}
 	return nil
 }
 

@@ -5,21 +5,12 @@ import (
 	"context"
 	"math"
 	"slices"
-	"strings"
 
 	"google.golang.org/protobuf/proto"
 
-	"pitcrew/internal/format/table"
 	"pitcrew/internal/job"
 	pb "pitcrew/proto/pitcrew/v1"
 )
-
-// likelyGrades holds the usual starts of the names of grade columns, and the unit each is usually in.
-var likelyGrades = map[string]string{
-	"au": "g/t", "ag": "g/t", "pt": "g/t", "pd": "g/t", "gold": "g/t", "silver": "g/t",
-	"cu": "%", "cut": "%", "zn": "%", "pb": "%", "ni": "%", "mo": "%", "fe": "%", "co": "%", "sn": "%", "mn": "%",
-	"copper": "%", "zinc": "%", "grade": "%", "ley": "%", "teor": "%",
-}
 
 // Inspection is a model with all its columns read, whether or not a job could value it.
 type Inspection struct {
@@ -108,37 +99,20 @@ func (in *Inspection) wantAll(ctx context.Context, files job.Files, spec Spec) (
 			continue
 		}
 		w.Optional.Numbers = append(w.Optional.Numbers, column)
-		if unit := likelyUnit(name); in.Guessed && unit != "" && file.Role(column) == "" {
-			in.Elements = append(in.Elements, &pb.Element{Grade: name, GradeUnit: unit})
+		if in.Guessed && usualUnit(name) != "" && file.Role(column) == "" {
+			in.Elements = append(in.Elements, &pb.Element{Grade: name})
 		}
 	}
 	for _, e := range in.Elements {
 		if w.add(&w.Numbers, e.GetGrade()); e.GetPrice() == nil {
-			e.Price, e.GradeUnit = &pb.Figure{}, cmp.Or(e.GetGradeUnit(), likelyUnit(e.GetGrade()))
-			if gradeUnits[e.GetGradeUnit()] <= gramsPerOunce && e.GetGradeUnit() != "" {
+			e.Price, e.GradeUnit = &pb.Figure{}, cmp.Or(e.GetGradeUnit(), statedUnit(e.GetGrade()), usualUnit(e.GetGrade()))
+			if isPrecious(e.GetGrade()) {
 				e.PriceUnit = "oz"
 			}
 		}
 		w.err = cmp.Or(w.err, prepareElement(e))
 	}
 	return w, w.err
-}
-
-// likelyUnit is the unit that a column's name suggests, if it suggests a grade at all.
-func likelyUnit(name string) string {
-	words := strings.FieldsFunc(strings.ToLower(name), func(r rune) bool { return r != '%' && r != '/' && table.Key(string(r)) == "" })
-	if len(words) == 0 {
-		return ""
-	}
-	unit := likelyGrades[table.Key(words[0])]
-	for _, word := range words[1:] {
-		if stated, err := unitIn(gradeUnits, "", word); err == nil && unit != "" {
-			unit = stated
-		} else if slices.Contains(strings.Fields("mass metal oz t rec recovery var kvar variance price lagrange"), word) {
-			return ""
-		}
-	}
-	return unit
 }
 
 func (in *Inspection) summarise(spec Spec) {
@@ -196,8 +170,8 @@ func (in *Inspection) summariseGrade(summary *ColumnSummary, e *pb.Element) {
 	grade := in.column(e.GetGrade()).Map(nonNegative)
 	summary.describe(grade.Frequencies())
 	summary.Missing += in.Blocks.RowCount - in.Blocks.DroppedCount
-	if summary.Role = "grade in " + e.GetGradeUnit(); in.Guessed {
-		summary.Role += ", by its name"
+	if summary.Role = "grade in " + e.GetGradeUnit(); in.Guessed && statedUnit(e.GetGrade()) == "" {
+		summary.Role += ", at a guess"
 	}
 	if warning := in.barren(e.GetGrade(), grade); warning != "" && !slices.Contains(in.Warnings, warning) {
 		in.Warnings = append(in.Warnings, warning)

@@ -30,8 +30,11 @@ func (r *Rock) shape(ctx context.Context, files job.Files, m *pb.Model) error {
 		r.Blocks.Fill(ground, false)
 	case pb.Fill_FILL_UNSPECIFIED:
 		if buried := r.Blocks.Buried(ground); buried > 0 {
-			r.warnf("%s lacks %s under rock, taken as air, which costs nothing to mine; "+
-				"to make waste of it give --fill below, or --fill all for a model of the ore body alone", r.Name, report.Plural(buried, "cell"))
+			remedy := "to make waste of it give --fill below, or --fill all for a model of the ore body alone"
+			if m.GetBlockSize() != "" {
+				remedy = "check that the block size " + m.GetBlockSize() + " is not too small; " + remedy
+			}
+			r.warnf("%s lacks %s under rock, taken as air, which costs nothing to mine; %s", r.Name, report.Plural(buried, "cell"), remedy)
 		}
 	case pb.Fill_FILL_NONE:
 	}
@@ -97,6 +100,12 @@ func (r *Rock) exclude(ctx context.Context, files job.Files, e *pb.Exclusion) er
 			}
 		}
 	}
+	for column, depth := range r.excluded {
+		if depth > r.airAbove(column) {
+			return nil
+		}
+	}
+	r.warnf("%s: the exclusion leaves no block that can be mined; check its column or its outlines", r.Name)
 	return nil
 }
 

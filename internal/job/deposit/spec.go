@@ -6,6 +6,7 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"path"
 	"strconv"
 	"strings"
 
@@ -43,6 +44,12 @@ func (s Spec) Prepare(files job.Files) error {
 	m := s.Model
 	if m.GetFile() == "" {
 		return fault.Inputf("the job names no block model; give model.file")
+	}
+	switch strings.ToLower(path.Ext(stem(m.GetFile()))) {
+	case ".yaml", ".yml":
+		return fault.Inputf("%s is a job file, not a block model; give it to pitcrew run", m.GetFile())
+	case ".cpit", ".pcpsp":
+		return fault.Inputf("%s is a scheduling problem; give it to pitcrew schedule, or name the .upit file for its pit", m.GetFile())
 	}
 	if _, err := s.fileOptions(); err != nil {
 		return err

@@ -79,6 +79,35 @@ func TestWarningsAndCutoffs(t *testing.T) {
 	}
 }
 
+func TestUnitsInNames(t *testing.T) {
+	files := memory{"m": "x,y,z,cu (ppm),zn_ppm,au,tonnes (kt),park\n5,5,5,50,50,1,100,1\n15,5,5,20,20,1,100,1\n"}
+	graded := func(element string) Spec {
+		return specFrom(t, "model: m, economics: {elements: {price: 8000, "+element+"}, "+costs+"}")
+	}
+	_, err := tryLoad(t, files, graded("grade: cu"))
+	wantFault(t, err, "give --grade-unit ppm")
+	for element, want := range map[string]string{"grade: cu, grade_unit: g/t": "g/t", "grade: zn_ppm": "ppm", "grade: zn_ppm, grade_unit: '%'": "%"} {
+		if got := surveyed(t, load(t, files, graded(element))).GetProducts()[0].GetGradeUnit(); got != want {
+			t.Errorf("%s: got %s, want %s", element, got, want)
+		}
+	}
+	warnings := surveyed(t, load(t, files, graded("grade: au"))).GetWarnings()
+	wantWarning(t, warnings, "rare for that metal")
+	wantWarning(t, warnings, "taken as single tonnes")
+}
+
+func TestUnlikelySettingsAreWarnedOf(t *testing.T) {
+	files := memory{"m": "x,y,z,value,park\n0,0,0,1,1\n20,20,20,1,1\n0,0,20,1,1\n"}
+	for settings, want := range map[string]string{
+		"density: 2700": "looks like kg/m³", "exclude: {column: park}": "leaves no block", "block_size: 10": "10 is not too small",
+	} {
+		wantWarning(t, surveyed(t, load(t, files, specFrom(t, "model: {file: m, "+settings+"}"))).GetWarnings(), want)
+	}
+	for file, want := range map[string]string{"job.yaml": "pitcrew run", "kd.cpit.gz": "pitcrew schedule"} {
+		wantFault(t, Spec{Model: &pb.Model{File: file}}.Prepare(files), want)
+	}
+}
+
 func TestMistakenSettingsNameTheRemedy(t *testing.T) {
 	for fields, want := range map[string]string{
 		"economics: {" + metal + ", mining_cost: 3}":                                                    "--processing-cost",

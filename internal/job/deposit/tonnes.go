@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"slices"
 
 	"pitcrew/internal/fault"
 	"pitcrew/internal/format/blocks"
@@ -45,6 +46,9 @@ func (r *Rock) weigh(m *pb.Model) (err error) {
 	switch {
 	case column != "":
 		stated, r.TonnesFrom = r.column(column).Map(nonNegative), "column "+column
+		if at, _ := b.Find(column); slices.ContainsFunc(wordsOf(b.Columns[at]), func(word string) bool { return word == "kt" || word == "mt" }) {
+			r.warnf("%s: column %q is taken as single tonnes; if it is in thousands or millions, multiply it out", r.Name, b.Columns[at])
+		}
 	case density == nil:
 		return nil
 	case !b.Sized:
@@ -55,7 +59,9 @@ func (r *Rock) weigh(m *pb.Model) (err error) {
 			return err
 		}
 		column, r.TonnesFrom = density.GetColumn(), "volume × density "+describeFigure(density)
-		if numbers, _ := stated.Frequencies(); len(numbers) > 0 && numbers[len(numbers)-1] > densest {
+		if density.GetConstant() > densest {
+			r.warnf("a density of %g looks like kg/m³ or lb/ft³; give it in tonnes for a cubic unit, such as 2.7", density.GetConstant())
+		} else if numbers, _ := stated.Frequencies(); len(numbers) > 0 && numbers[len(numbers)-1] > densest {
 			r.warnf("%s: densities reach %g, which looks like kg/m³ or lb/ft³; convert them with density: {column: %s, times: 0.001} or the like",
 				r.Name, numbers[len(numbers)-1], column)
 		}

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"pitcrew/internal/fault"
+	"pitcrew/internal/format/table"
 )
 
 const (
@@ -39,3 +40,35 @@ func unitIn(units map[string]float64, what, name string) (string, error) {
 	}
 	return unit, nil
 }
+
+// likelyGrades holds the usual starts of the names of grade columns, and the unit each is usually in.
+var likelyGrades = map[string]string{
+	"au": "g/t", "ag": "g/t", "pt": "g/t", "pd": "g/t", "gold": "g/t", "silver": "g/t",
+	"cu": "%", "cut": "%", "zn": "%", "pb": "%", "ni": "%", "mo": "%", "fe": "%", "co": "%", "sn": "%", "mn": "%",
+	"copper": "%", "zinc": "%", "grade": "%", "ley": "%", "teor": "%",
+}
+
+func wordsOf(name string) []string {
+	return strings.FieldsFunc(strings.ToLower(name), func(r rune) bool { return r != '%' && r != '/' && table.Key(string(r)) == "" })
+}
+
+// statedUnit is the grade unit in a column's name, as in cu_ppm or Au (g/t), or "".
+func statedUnit(name string) string {
+	for _, word := range wordsOf(name) {
+		if unit, err := unitIn(gradeUnits, "", word); err == nil {
+			return unit
+		}
+	}
+	return ""
+}
+
+// usualUnit is that of the element with which a column's name begins, or "" if the name is no grade's.
+func usualUnit(name string) string {
+	words, others := wordsOf(name), strings.Fields("mass metal oz t rec recovery var kvar variance price lagrange")
+	if len(words) == 0 || slices.ContainsFunc(words, func(word string) bool { return slices.Contains(others, word) }) {
+		return ""
+	}
+	return likelyGrades[table.Key(words[0])]
+}
+
+func isPrecious(name string) bool { return usualUnit(name) == "g/t" }
