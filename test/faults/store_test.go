@@ -99,7 +99,8 @@ func expectFull(t *testing.T, j *rig.Job, server string) {
 
 func TestAFullStoreRefusesNewWorkAndFinishesTheOld(t *testing.T) {
 	rig.EachKind(t, func(t *testing.T, j *rig.Job) {
-		cluster := rig.StartCluster(t, "--max-store", "4MiB")
+		// The few parts that are in flight at a refusal may land after it, and must not fill the store alone.
+		cluster := rig.StartCluster(t, "--max-store", "16MiB")
 		overfill(t, cluster.URL)
 		id := j.Submit(t, cluster.URL, "--key", "tonight") // what was refused takes no room
 
