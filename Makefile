@@ -21,6 +21,8 @@ clean:
 # Checking
 
 .PHONY: test test-full soak lint proto
+# Another seed draws other random cases.
+export RAPID_SEED ?= 1
 test:
 	$(GO) test -timeout 30m ./...
 

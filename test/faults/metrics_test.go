@@ -32,9 +32,10 @@ func TestMetricsAndLogsTellOfALostTask(t *testing.T) {
 		}
 	}
 	rig.Until(t, "the worker to be counted", func() bool { return rig.Metric(t, cluster.URL, "pitcrew_workers") >= 1 })
-	if done := rig.Metric(t, workerURL, `pitcrew_worker_attempt_seconds_count{outcome="done"}`); done < float64(status.GetTasksDone()) {
-		t.Errorf("the worker counts %v tasks of %d", done, status.GetTasksDone())
-	}
+	// The job can end before the worker has acknowledged, and counted, its last task.
+	rig.Until(t, "the worker to count every task", func() bool {
+		return rig.Metric(t, workerURL, `pitcrew_worker_attempt_seconds_count{outcome="done"}`) >= float64(status.GetTasksDone())
+	})
 	if retries := rig.Metric(t, workerURL, "pitcrew_worker_retries_total"); retries < 1 {
 		t.Errorf("the worker counts %v retries", retries)
 	}
