@@ -80,7 +80,8 @@ func Fit(ctx context.Context, rows Rows, stated Stated, threads int) (*Layout, e
 	if err != nil {
 		return nil, err
 	}
-	if stated.Azimuth == nil && !f.isConvincing() {
+	// A small turned grid can fit a fine unturned one by chance, and leaves most of that empty.
+	if stated.Azimuth == nil && (!f.isConvincing() || f.columns() > float64(f.Count)) {
 		if f, err = f.turned(ctx, rows, threads); err != nil {
 			return nil, err
 		}

@@ -2,6 +2,7 @@ package lattice
 
 import (
 	"math"
+	"slices"
 	"strings"
 	"testing"
 
@@ -54,6 +55,20 @@ func TestAnyGridIsFoundFromItsCentres(t *testing.T) {
 			}
 		}
 	})
+}
+
+func TestAThinModelIsLinedUpAlongItsLength(t *testing.T) {
+	grid, frame := blockmodel.Grid{NX: 30, NY: 4, NZ: 1}, blockmodel.Frame{Size: blockmodel.Size{X: 10, Y: 2.5, Z: 5}, Azimuth: 12.34}
+	var points []blockmodel.Point
+	for cell := range grid.Cells() {
+		x, y, _ := grid.Locate(cell)
+		p := frame.World(float64(x)+0.5, float64(y)+0.5, 0.5)
+		points = append(points, blockmodel.Point{X: math.Round(p.X*100) / 100, Y: math.Round(p.Y*100) / 100, Z: p.Z})
+	}
+	l, err := Fit(t.Context(), rowsAt(points), Stated{}, 1)
+	if err != nil || l.Grid != grid || slices.Contains(l.Cells, Off) || math.Abs(l.Frame.Azimuth-frame.Azimuth) > 0.01 {
+		t.Errorf("got %+v, error %v", l, err)
+	}
 }
 
 func TestAGridAt45DegreesIsNotTakenForAChessboard(t *testing.T) {

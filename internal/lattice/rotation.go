@@ -32,11 +32,13 @@ func (f *fitting) turn() (noise float64) {
 	return noise
 }
 
+func (f *fitting) columns() float64 { return float64(f.axes[0].n) * float64(f.axes[1].n) }
+
 // isConvincing reports whether the rows fill the lattice in plan. A grid turned by 45° fits an
 // unturned one too, but only on the black squares of a chessboard.
 func (f *fitting) isConvincing() bool {
 	x, y := f.axes[0], f.axes[1]
-	if max(x.off, y.off) > strayShare || min(x.occupied, y.occupied) < 0.5 || float64(x.n)*float64(y.n) > 50*float64(f.Count) {
+	if max(x.off, y.off) > strayShare || min(x.occupied, y.occupied) < 0.5 || f.columns() > 50*float64(f.Count) {
 		return false
 	}
 	if min(x.n, y.n) < 5 {
@@ -51,7 +53,7 @@ func (f *fitting) isConvincing() bool {
 	return false
 }
 
-// turned returns a convincing fitting at the azimuth along which the rows line up, or else f.
+// turned returns the fitting at the azimuth along which the rows line up, if it is the better, or else f.
 func (f *fitting) turned(ctx context.Context, rows Rows, threads int) (*fitting, error) {
 	azimuth := rows.lineUp()
 	if azimuth == 0 {
@@ -63,7 +65,8 @@ func (f *fitting) turned(ctx context.Context, rows Rows, threads int) (*fitting,
 		if err != nil {
 			return nil, err
 		}
-		if turned.isConvincing() && (min(turned.axes[0].n, turned.axes[1].n) > 1 || max(f.axes[0].off, f.axes[1].off) > 0) {
+		better := turned.isConvincing() && (!f.isConvincing() || 4*turned.columns() < f.columns())
+		if better && (min(turned.axes[0].n, turned.axes[1].n) > 1 || max(f.axes[0].off, f.axes[1].off) > 0) {
 			return turned, nil
 		}
 	}
@@ -120,13 +123,23 @@ func (r Rows) nearestPair() pair {
 }
 
 // lineUp finds the azimuth of a row of blocks, between -45° and 45°. It starts from two neighbours,
-// and corrects the direction by blocks ever further along their line.
+// and corrects the direction along their line and then across it, where the model may be far longer.
 func (r Rows) lineUp() float64 {
-	p, plan := r.nearestPair(), r.plan()
+	p := r.nearestPair()
 	spacing := p.distance()
 	if spacing == 0 {
 		return 0
 	}
+	p = r.extended(p, spacing)
+	p.east, p.north = p.north, -p.east
+	p = r.extended(p, spacing)
+	azimuth := math.Remainder(math.Atan2(p.east, p.north)*180/math.Pi, 90)
+	return shortest(azimuth, min(0.003*spacing, 0.02)/p.distance()*180/math.Pi)
+}
+
+// extended follows a pair's line to blocks ever further along it.
+func (r Rows) extended(p pair, spacing float64) pair {
+	plan := r.plan()
 	for length := 0.0; p.distance() > 1.5*length; {
 		length = p.distance()
 		from, furthest := p, length
@@ -138,6 +151,5 @@ func (r Rows) lineUp() float64 {
 			}
 		}
 	}
-	azimuth := math.Remainder(math.Atan2(p.east, p.north)*180/math.Pi, 90)
-	return shortest(azimuth, min(0.003*spacing, 0.02)/p.distance()*180/math.Pi)
+	return p
 }
