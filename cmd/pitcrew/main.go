@@ -16,6 +16,7 @@ import (
 
 	"pitcrew/internal/cli/launch"
 	"pitcrew/internal/fault"
+	_ "pitcrew/internal/sys/hugeheap"
 	"pitcrew/internal/sys/machine"
 )
 
