@@ -20,23 +20,20 @@ const (
 // rootsInCache is about how many roots have their nodes in a core's own cache at once.
 const rootsInCache = 16384
 
-// mostEvenPlaces keeps the arrays of even places small, since they must be cleared for each forest.
-const mostEvenPlaces = 1 << 24
-
-// arcs holds a layout's arcs in one direction, as steps from spot to spot.
+// arcs holds a layout's arcs in one direction.
 type arcs struct {
 	layout    *layout
 	direction direction
 	// rootsAtOnce is how many roots a forest with these arcs lets in at a time.
 	rootsAtOnce int
-	// even says that a forest with these arcs starts with [layout.evenPlaces].
-	even bool
-	// On a grid every cell has the same steps. With explicit arcs, block b has steps[first[b]:first[b+1]].
-	steps []spot
-	first []int32
-	// With slope zones, a cell has the steps of its offsets in a table, and then those above.
-	table    *strip.Table
-	byOffset []spot
+	// On a grid every cell has the same steps from spot to spot. If [layout.hasJumps], jumps holds them again.
+	// With explicit arcs there are only jumps, and block b has jumps[first[b]:first[b+1]].
+	steps        []spot
+	jumps, first []int32
+	// With slope zones, a cell has its offsets in a table, and then the steps above.
+	table        *strip.Table
+	stepByOffset []spot
+	jumpByOffset []int32
 }
 
 func (l *layout) newArcs(d direction) *arcs {
@@ -47,8 +44,8 @@ func (l *layout) newArcs(d direction) *arcs {
 	}
 	switch {
 	case l.precedence.Arcs != nil:
-		a.list(l.precedence.Arcs, later)
-		a.even = l.padded < mostEvenPlaces
+		a.list(l.precedence.Arcs, l.jumps(later))
+		return a
 	case l.table != nil:
 		a.steps = append(l.steps(d, l.shortcuts), later...)
 		a.takeTable(l.table)
@@ -58,6 +55,7 @@ func (l *layout) newArcs(d direction) *arcs {
 		a.steps = slices.Concat(later, l.steps(d, l.offsets), l.steps(d, l.shortcuts))
 		slices.Reverse(a.steps)
 	}
+	a.jumps, a.jumpByOffset = l.jumps(a.steps), l.jumps(a.stepByOffset)
 	return a
 }
 
@@ -67,8 +65,9 @@ func (l *layout) newUnguidedArcs() *arcs {
 	a := *l.up()
 	a.rootsAtOnce = math.MaxInt
 	if a.first == nil && a.table == nil {
-		a.steps, a.even = slices.Clone(a.steps), l.padded*l.evenStride < mostEvenPlaces
+		a.steps = slices.Clone(a.steps)
 		slices.Reverse(a.steps[:len(l.offsets)+len(l.shortcuts)])
+		a.jumps = l.jumps(a.steps)
 	}
 	return &a
 }
@@ -84,59 +83,76 @@ func (l *layout) steps(d direction, offsets []slope.Offset) (steps []spot) {
 	return steps
 }
 
+func (l *layout) jumps(steps []spot) (jumps []int32) {
+	for i := 0; i < len(steps) && l.hasJumps(); i++ {
+		jumps = append(jumps, l.jump(steps[i]))
+	}
+	return jumps
+}
+
 func (a *arcs) takeTable(table *strip.Table) {
 	if a.direction == downward {
 		table = table.Reversed()
 	}
 	// An offset that fits nowhere could lead beyond the margin. It becomes a step of 0, which no search can take.
-	a.table, a.byOffset = table, make([]spot, len(table.Offsets))
+	a.table, a.stepByOffset = table, make([]spot, len(table.Offsets))
 	for i, o := range table.Offsets {
 		if fits(a.layout.grid, slope.Offset(o), 1) {
-			a.byOffset[i] = a.layout.step(a.direction, slope.Offset(o))
+			a.stepByOffset[i] = a.layout.step(a.direction, slope.Offset(o))
 		}
 	}
 }
 
-// list sorts explicit arcs by the block that they leave, and gives every block the extra steps too.
-func (a *arcs) list(explicit *slope.Arcs, extra []spot) {
+// list sorts explicit arcs by the block that they leave, and gives every block the extra jumps too.
+func (a *arcs) list(explicit *slope.Arcs, extra []int32) {
 	blocks := int32(len(explicit.First) - 1)
-	each := func(visit func(block int32, step spot)) {
+	each := func(visit func(block, jump int32)) {
 		for block := range blocks {
 			for _, needed := range explicit.Needs[explicit.First[block]:explicit.First[block+1]] {
 				if a.direction == upward {
-					visit(block, spot{column: needed - block})
+					visit(block, needed-block)
 				} else {
-					visit(needed, spot{column: block - needed})
+					visit(needed, block-needed)
 				}
 			}
 		}
-		for _, step := range extra {
+		for _, jump := range extra {
 			for block := range blocks {
-				visit(block, step)
+				visit(block, jump)
 			}
 		}
 	}
 	// Each block's cursor starts one place to the right, and ends as the next block's start.
 	cursors := make([]int32, blocks+2)
-	each(func(block int32, _ spot) { cursors[block+2]++ })
+	each(func(block, _ int32) { cursors[block+2]++ })
 	for i := range blocks {
 		cursors[i+2] += cursors[i+1]
 	}
-	a.steps = make([]spot, cursors[blocks+1])
-	each(func(block int32, step spot) {
-		a.steps[cursors[block+1]] = step
+	a.jumps = make([]int32, cursors[blocks+1])
+	each(func(block, jump int32) {
+		a.jumps[cursors[block+1]] = jump
 		cursors[block+1]++
 	})
 	a.first = cursors[:blocks+1]
 }
 
-// from returns the steps from a cell, apart from any that a table gives it.
-func (a *arcs) from(s spot) []spot {
+// from returns the range of a cell's steps and jumps. It leaves out those that a table gives it.
+func (a *arcs) from(s spot) (first, end int) {
 	if a.first == nil {
-		return a.steps
+		return 0, len(a.steps)
 	}
-	block := uint32(int(s.column)-a.layout.origin) % uint32(len(a.first)-1)
-	return a.steps[a.first[block]:a.first[block+1]]
+	block := uint32(s.column)
+	if a.layout.periods > 1 {
+		block %= uint32(len(a.first) - 1)
+	}
+	return int(a.first[block]), int(a.first[block+1])
+}
+
+func (a *arcs) step(i int) spot {
+	if a.first == nil {
+		return a.steps[i]
+	}
+	return spot{column: a.jumps[i]}
 }
 
 // stripAt returns the strip of a cell, and its x.

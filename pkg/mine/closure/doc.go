@@ -37,10 +37,11 @@
 //  5. Solve the thin ring that is left (pseudoflow.go), and drop the sky.
 //
 // Steps 4 and 5 run the pseudoflow algorithm, which is in forest.go, with its search for arcs in scan.go. play.go puts
-// the cells of a ring into a forest and reads the pit out of it. ring.go walks a ring's cells, places.go numbers
-// them, and sample.go looks at a few of them to choose the quicker of two ways.
+// the cells of a ring into a forest and reads the pit out of it. ring.go walks a ring's cells, places.go and even.go
+// number them, and sample.go looks at a few of them to choose the quicker of two ways. memory.go says what all that will take.
 //
 // [Nested] solves a thin ring for many prices with one forest (nested.go, sweep.go). It divides a thick ring into thin
-// layers first, at guesses for some of the prices (thick.go). [Timeline] repeats the grid for each period (timeline.go).
-// The textbook solvers write every arc out (digraph.go), and two of them share the tree of normaltree.go.
+// layers first, at guesses for some of the prices, and one forest takes each layer both ways (thick.go, turn.go). [Timeline]
+// repeats the grid for each period (timeline.go). The textbook solvers write every arc out (digraph.go), and two of them
+// share the tree of normaltree.go.
 package closure

@@ -22,7 +22,8 @@ import (
 //   - Precedence arcs have no limit, so only tree arcs carry flow, and no other arc is stored.
 //   - Far from the pit, a weak cell gets a node only when flow first reaches it. Most of a model never does.
 //   - A tree that is relabelled several times in a row leaps; see [forest.leap].
-//   - It can run downward, on negated values, to find what to leave out of a pit; see [layout.solve].
+//   - It can run downward, on negated values, to find what to leave out of a pit; see [layout.solve]. It can then
+//     turn upward and keep its flow; see [forest.turnUp].
 type forest struct {
 	layout *layout
 	arcs   *arcs
@@ -35,10 +36,10 @@ type forest struct {
 	// inPlay is the ring whose cells have been added, and places numbers them.
 	inPlay ring
 	places places
-	// even says that the places are those of [layout.evenPlaces]. The bytes outside the ring are then out of play.
-	even bool
-	// labelBytes holds the label of each place in one byte, for scanning; see [labelByte].
+	// labelBytes holds the label of each place in one byte, for scanning; see [labelByte]. While even is set, it is
+	// by [layout.evenPlace] instead.
 	labelBytes []uint8
+	even       bool
 	// nodeAt holds the node of each place, or 0. Node 0 stands for none. It is nil if every cell has a
 	// node, whose number is then its place.
 	nodeAt []int32
@@ -91,6 +92,12 @@ func labelByte(label int32) uint8 { return uint8(min(label+1, highLabel)) }
 
 // solve moves excess until every strong tree is proved.
 func (f *forest) solve(ctx context.Context) error {
+	if f.highest == 0 && !f.letIn() {
+		return ctx.Err()
+	}
+	if f.worthSpreading() {
+		defer f.spread()()
+	}
 	var climber, climbs int32
 	for turn := 0; f.highest > 0 || f.letIn(); turn++ {
 		if turn&pollMask == 0 && ctx.Err() != nil {
@@ -210,21 +217,10 @@ func (f *forest) push(v int32, amount int64) {
 // leap raises a whole tree to one above its lowest neighbour, or proves it if it has none. A tree
 // that is walled in by proved cells would otherwise climb past every label in use, one at a time.
 func (f *forest) leap(root int32) (proved bool) {
-	// Less one, the bytes are labels, and those out of play wrap round to the top.
 	lowest, hopeless := uint8(highLabel), labelByte(f.nodes[root].label-1)-1
 	f.lift(root)
 	for _, v := range f.path {
-		from := f.spotOf(v)
-		for _, step := range f.arcs.from(from) {
-			lowest = min(lowest, f.byteAt(from.plus(step))-1)
-		}
-		if f.arcs.table != nil {
-			s, x := f.arcs.stripAt(from)
-			for number := range s.Arcs(x) {
-				lowest = min(lowest, f.byteAt(from.plus(f.arcs.byOffset[number]))-1)
-			}
-		}
-		if lowest <= hopeless {
+		if lowest = min(lowest, f.lowestAround(f.spotOf(v))); lowest <= hopeless {
 			break
 		}
 	}
@@ -240,7 +236,7 @@ func (f *forest) leap(root int32) (proved bool) {
 			n.label, f.scanned[v] = floor, 0
 		}
 		f.levels[n.label].cells++
-		f.labelBytes[f.placeOf(v)] = labelByte(n.label)
+		f.labelBytes[f.byteOf(v)] = labelByte(n.label)
 	}
 	return false
 }
@@ -252,7 +248,7 @@ func (f *forest) lift(root int32) {
 		v := f.path[i]
 		n := &f.nodes[v]
 		f.levels[n.label].cells--
-		f.labelBytes[f.placeOf(v)] = outOfPlay
+		f.labelBytes[f.byteOf(v)] = outOfPlay
 		for child := n.child; child != 0; child = f.nodes[child].next {
 			f.path = append(f.path, child)
 		}
@@ -276,7 +272,7 @@ func (f *forest) relabel(v, label int32) {
 	n := &f.nodes[v]
 	f.levels[n.label].cells--
 	f.levels[label].cells++
-	n.label, f.labelBytes[f.placeOf(v)], f.scanned[v] = label, labelByte(label), 0
+	n.label, f.labelBytes[f.byteOf(v)], f.scanned[v] = label, labelByte(label), 0
 }
 
 // enqueue files a root that has become strong.

@@ -4,7 +4,6 @@ import (
 	"context"
 	"slices"
 
-	"pitcrew/internal/sys/memory"
 	"pitcrew/internal/sys/parallel"
 	"pitcrew/pkg/mine/blockmodel"
 )
@@ -97,6 +96,11 @@ func (l *layout) solveLayer(ctx context.Context, turns *parallel.Turns, y *layer
 	}
 	f := l.newForest(y.from(near), y.values, a, reach)
 	defer f.release()
+	return y.finish(ctx, turns, f, whole)
+}
+
+// finish solves a layer with a forest that holds its ring. Unless that is whole, it lacks what the layer before leaves.
+func (y *layer) finish(ctx context.Context, turns *parallel.Turns, f *forest, whole bool) error {
 	if err := f.solve(ctx); err != nil {
 		return err
 	}
@@ -131,48 +135,4 @@ func inTurn(a, b []*layer) (all []*layer) {
 		all = append(all, a[i], b[i])
 	}
 	return slices.Concat(all, a[shared:], b[shared:])
-}
-
-// reserve asks for the memory of the forests of so many layers at once, and takes the largest. Call it before
-// the far side of any is changed.
-func (l *layout) reserve(ctx context.Context, layers []*layer, atOnce int) (release func(), err error) {
-	const columnBytes, placeBytes, nodeBytes, fewShare = 16, 5, 40, 16
-	var sizes []int64
-	for _, y := range layers {
-		cells, _ := y.from(y.near).size()
-		size := nodeBytes * cells
-		if y.reach == fewCells {
-			size = placeBytes*cells + size/fewShare
-		}
-		sizes = append(sizes, int64(size+columnBytes*l.padded))
-	}
-	slices.Sort(sizes)
-	var total int64
-	for _, size := range sizes[max(len(sizes)-atOnce, 0):] {
-		total += size
-	}
-	return memory.ReserveExtra(ctx, total+total/2) // for the garbage of forests that have ended
-}
-
-// prepareForests makes up to two forests that have room for the largest layer. With few threads, forests that grew with
-// each layer would leave as much garbage as they hold.
-func (l *layout) prepareForests(layers []*layer, threads int) {
-	if !l.isLarge() {
-		return
-	}
-	most := 0
-	for _, y := range layers {
-		cells, _ := y.from(y.near).size()
-		if y.reach == mostCells {
-			most = max(most, cells+1)
-		}
-	}
-	forests := make([]*forest, min(max(threads, 1), len(layers), 2))
-	for i := range forests {
-		f := l.takeForest()
-		f.nodes, f.scanned, forests[i] = resized(f.nodes, most), resized(f.scanned, most), f
-	}
-	for _, f := range forests {
-		f.release()
-	}
 }

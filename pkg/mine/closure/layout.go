@@ -49,8 +49,8 @@ type layout struct {
 	shortcuts []slope.Offset
 	// With the margin: the number of the grid's first column, the strides between columns, and their count.
 	origin, perRow, perPeriod, padded int
-	// evenStride is how many places a column has in [layout.evenPlaces].
-	evenStride int
+	// evenStride is how many numbers [layout.evenPlace] gives to a column.
+	evenStride int32
 	// depthBits is how many bits of a site hold the cells above it.
 	depthBits uint8
 
@@ -58,6 +58,7 @@ type layout struct {
 	up, down, unguided func() *arcs
 	coarser            func() (*layout, error)
 	forests            spares[*forest]
+	evenBytes          spares[[]uint8]
 	sums               spares[[]int64]
 }
 
@@ -80,7 +81,7 @@ func newLayout(precedence *slope.Precedence, periods int) (*layout, error) {
 		pad = slope.Offset{DX: max(pad.DX, o.DX, -o.DX), DY: max(pad.DY, o.DY, -o.DY), DZ: max(pad.DZ, o.DZ)}
 	}
 	l.depthBits = uint8(bits.Len(uint(grid.NZ - 1)))
-	l.evenStride = grid.NZ + pad.DZ
+	l.evenStride = int32(grid.NZ + pad.DZ)
 	l.perRow = grid.NX + pad.DX
 	l.perPeriod = l.perRow * (grid.NY + pad.DY)
 	l.origin = pad.DX + pad.DY*l.perRow

@@ -54,6 +54,11 @@ func Nested(ctx context.Context, s Series, found func(step int, pit blockmodel.P
 	case l.worthGuessing(whole.ring):
 		return n.fillThick(ctx, whole)
 	}
+	release, err := l.reserveUnguided(ctx, whole.ring)
+	defer release()
+	if err != nil {
+		return err
+	}
 	n.turns, ctx = parallel.NewTurns(ctx, s.Threads)
 	n.turns.Go(func() error { return n.fill(ctx, whole, l.unguided(), fewCells) })
 	return n.turns.Wait()

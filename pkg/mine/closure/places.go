@@ -42,12 +42,3 @@ func (p places) holds(s spot) bool {
 	column := p[s.column]
 	return uint32(s.above-int32(column.above)) < uint32(column.cells)
 }
-
-// evenPlaces numbers a ring again, with as many places in every column, the margin's included, and returns their number.
-// An arc is then a fixed difference between places, which is quicker to follow. It suits a ring that fills most of its grid.
-func (l *layout) evenPlaces(spans places) (count int) {
-	for column := range spans {
-		spans[column].top = int32((column + 1) * l.evenStride)
-	}
-	return (len(spans) + 2) * l.evenStride
-}

@@ -25,22 +25,11 @@ const (
 // newForest puts the cells of a ring in play, each a tree of its own. Call [forest.release] when done.
 func (l *layout) newForest(r ring, values valuer, a *arcs, reach reached) *forest {
 	f := l.takeForest()
-	f.arcs, f.values, f.threshold, f.inPlay = a, values, 0, r
-	if a.direction == downward {
-		f.threshold = -1
-	}
+	f.inPlay = r
+	f.aim(a, values)
 	var count int
 	f.places, count = l.newPlaces(r, f.places)
-	cells := count - 1
-	// A small ring in a large grid would spend its time clearing.
-	if f.even = a.even && cells > l.periods*l.grid.Cells()/8; f.even {
-		count = l.evenPlaces(f.places)
-	}
 	f.labelBytes = resized(f.labelBytes, count)
-	if f.even {
-		clear(f.labelBytes)
-	}
-	f.highest, f.proved = 0, f.proved[:0]
 	if reach == mostCells {
 		f.nodeAt, f.nodes, f.scanned = nil, resized(f.nodes, count), resized(f.scanned, count)
 		clear(f.scanned)
@@ -62,11 +51,24 @@ func (l *layout) newForest(r ring, values valuer, a *arcs, reach reached) *fores
 			f.nodes[v].label = label
 		}
 	}
-	f.waiting, f.letInSoFar = f.waiting[:0], 0
-	f.listWaiting(0, 0, l.grid.NX, l.rows())
-	strong := int32(len(f.waiting))
-	f.levels = append(f.levels[:0], level{cells: int32(cells) - strong}, level{cells: strong})
+	f.begin()
 	return f
+}
+
+// aim sets the way that the flow runs, and the values that it comes from.
+func (f *forest) aim(a *arcs, values valuer) {
+	f.arcs, f.values, f.threshold = a, values, 0
+	if a.direction == downward {
+		f.threshold = -1
+	}
+}
+
+// begin readies a forest whose cells are all in play, with the label 1 on its strong roots and 0 on the rest.
+func (f *forest) begin() {
+	f.highest, f.proved, f.waiting, f.letInSoFar = 0, f.proved[:0], f.waiting[:0], 0
+	f.listWaiting(0, 0, f.layout.grid.NX, f.layout.rows())
+	cells, strong := int32(len(f.labelBytes)-1), int32(len(f.waiting))
+	f.levels = append(f.levels[:0], level{cells: cells - strong}, level{cells: strong})
 }
 
 func (l *layout) takeForest() *forest {
@@ -142,7 +144,7 @@ func (f *forest) widen(to ring) {
 			labelBytes[moved], nodeAt[moved] = f.labelBytes[place], f.nodeOf(place)
 		}
 	}
-	f.inPlay, f.places, f.even, f.labelBytes, f.nodeAt = wider, places, false, labelBytes, nodeAt
+	f.inPlay, f.places, f.labelBytes, f.nodeAt = wider, places, labelBytes, nodeAt
 	for s, value := range f.cells(added) {
 		place := places.of(s)
 		labelBytes[place] = labelByte(0)
@@ -160,13 +162,6 @@ func (f *forest) release() {
 }
 
 func (f *forest) spotOf(v int32) spot { return f.layout.spotOf(f.nodes[v].site) }
-
-func (f *forest) placeOf(v int32) int32 {
-	if f.nodeAt == nil {
-		return v
-	}
-	return f.places.of(f.spotOf(v))
-}
 
 // nodeOf returns the node of a place, or 0.
 func (f *forest) nodeOf(place int32) int32 {

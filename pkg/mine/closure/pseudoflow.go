@@ -52,11 +52,11 @@ func (l *layout) solve(ctx context.Context, r ring, values valuer, depths blockm
 // solveFromSketch is [layout.solve] with a guess of its own, where one can help.
 func (l *layout) solveFromSketch(ctx context.Context, r ring, values valuer, threads int) (s sketch, err error) {
 	if !l.worthGuessing(r) {
-		s.pit, err = l.flowUp(ctx, r, values, l.unguided(), fewCells)
+		s.pit, err = l.solveUnguided(ctx, r, values, fewCells)
 		return s, err
 	}
 	if l.level == 0 && l.isNoise(r, values) {
-		s.pit, err = l.flowUp(ctx, r, values, l.unguided(), mostCells)
+		s.pit, err = l.solveUnguided(ctx, r, values, mostCells)
 		return s, err
 	}
 	coarse, err := l.sketch(ctx, r, values, threads)
@@ -73,6 +73,15 @@ func (l *layout) solveFromSketch(ctx context.Context, r ring, values valuer, thr
 	return s, err
 }
 
+func (l *layout) solveUnguided(ctx context.Context, r ring, values valuer, reach reached) (blockmodel.Pit, error) {
+	release, err := l.reserveUnguided(ctx, r)
+	defer release()
+	if err != nil {
+		return nil, err
+	}
+	return l.flowUp(ctx, r, values, l.unguided(), reach)
+}
+
 // solveFrom solves both sides of a guess, in layers, and then the ring between them. It corrects the cuts in place.
 func (l *layout) solveFrom(ctx context.Context, r ring, g guess, c cuts, threads int) (blockmodel.Pit, error) {
 	down, up := l.sides(r, c, g.values, g.values)
@@ -80,7 +89,7 @@ func (l *layout) solveFrom(ctx context.Context, r ring, g guess, c cuts, threads
 	layers := inTurn(up.layers, down.layers)
 	last := up.add(g)
 	layers = append(layers, last)
-	release, err := l.reserve(ctx, layers, max(threads, 1))
+	release, err := l.reserveLayers(ctx, layers, max(threads, 1), threads)
 	defer release()
 	if err != nil {
 		return nil, err

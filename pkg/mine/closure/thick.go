@@ -58,9 +58,8 @@ func (n *nest) guessSteps(ctx context.Context, g *gap) ([]guessedStep, error) {
 }
 
 // fillThick finds the pits of a thick gap. Guesses at some of them divide it into thin layers. Each layer is first solved
-// downward, at the higher of its two steps, which gives a pit inside that step's best one. It is then solved upward,
-// at the lower step, from the inner pit of that step: this gives the step's pit exactly, and the same forest goes on
-// to sweep the steps between the two.
+// downward, at the higher of its two steps, which gives a pit inside that step's best one. Its forest then turns upward,
+// at the lower step: this gives that step's pit exactly. Last, it sweeps the steps between the two.
 func (n *nest) fillThick(ctx context.Context, g gap) error {
 	l := n.layout
 	guessed, err := n.guessSteps(ctx, &g)
@@ -83,7 +82,7 @@ func (n *nest) fillThick(ctx context.Context, g gap) error {
 	for i, s := range slices.Backward(guessed) {
 		upward[i] = up.add(s.guess)
 	}
-	release, err := l.reserve(ctx, upward, len(upward))
+	release, err := l.reserveLayers(ctx, upward, len(upward), n.series.Threads)
 	defer release()
 	if err != nil {
 		return err
@@ -96,15 +95,24 @@ func (n *nest) fillThick(ctx context.Context, g gap) error {
 		if i+1 < len(guessed) {
 			to = guessed[i+1].step
 		}
-		if s.step >= first.step {
-			inner := down.add(s.guess)
-			layers, y.far = append(layers, inner), inner.best
-		}
 		y.then = func(f *forest) error {
 			_, above := n.report(gap{s.step, to, ring{y.best.pit, y.before.pit}, g.skyless}, s.step, y.best.pit)
 			return n.sweepOn(ctx, f, above)
 		}
-		layers = append(layers, y)
+		if s.step >= first.step {
+			inner := down.add(s.guess)
+			layers, y.far = append(layers, inner), inner.best
+			if s.step > first.step {
+				inner.then = func(f *forest) error {
+					f.turnUp(upward[i-1].values)
+					return upward[i-1].finish(ctx, turns, f, false)
+				}
+			}
+		}
+		// The first and the last have no downward layer with the same ring.
+		if s.step < first.step || s.step == last.step {
+			layers = append(layers, y)
+		}
 	}
 	l.startLayers(ctx, turns, layers)
 	return turns.Wait()

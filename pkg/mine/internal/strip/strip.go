@@ -27,15 +27,20 @@ type Offset struct{ DX, DY, DZ int }
 type Strip struct {
 	// Offsets holds, in order, the numbers of the offsets that any of the cells has.
 	Offsets []int32
-	// choices holds the result of [Strip.Choice] for each cell in turn.
+	// choices holds the result of [Strip.choice] for each cell in turn.
 	choices []uint64
 }
 
-// Choice says which of the strip's offsets the cell at x has: Offsets[i], if bit i%64 of word i/64 is set. It is
+// choice says which of the strip's offsets the cell at x has: Offsets[i], if bit i%64 of word i/64 is set. It is
 // empty if every cell has them all.
-func (s *Strip) Choice(x int) []uint64 {
+func (s *Strip) choice(x int) []uint64 {
 	words := len(s.choices) / Width
 	return s.choices[int(uint(x)%Width)*words:][:words]
+}
+
+// Has reports whether the cell at x has Offsets[i].
+func (s *Strip) Has(x, i int) bool {
+	return len(s.choices) == 0 || s.choice(x)[i/64]>>(uint(i)%64)&1 != 0
 }
 
 // Table holds the strips of a grid. It may list arcs that leave the grid, which its users must drop.
@@ -66,7 +71,7 @@ func (t *Table) At(x, y, z int) *Strip { return t.strips[(z*t.Grid.NY+y)*PerRow(
 // Arcs yields the numbers of the offsets of the cell at x.
 func (s *Strip) Arcs(x int) iter.Seq[int32] {
 	return func(yield func(int32) bool) {
-		choice := s.Choice(x)
+		choice := s.choice(x)
 		for i := 0; len(choice) == 0 && i < len(s.Offsets); i++ {
 			if !yield(s.Offsets[i]) {
 				return
