@@ -59,10 +59,10 @@ func (l *layout) newArcs(d direction) *arcs {
 	return a
 }
 
-// newUnguidedArcs returns the upward arcs for a ring that no guess has narrowed. Its flow may end anywhere, so the
-// short arcs go first, and all roots take their turns together: paths would otherwise grow twice as long.
-func (l *layout) newUnguidedArcs() *arcs {
-	a := *l.up()
+// unguided returns the arcs for a ring that no guess has narrowed. Its flow may end anywhere, so the short arcs go
+// first, and all roots take their turns together: paths would otherwise grow twice as long.
+func (a arcs) unguided() *arcs {
+	l := a.layout
 	a.rootsAtOnce = math.MaxInt
 	if a.first == nil && a.table == nil {
 		a.steps = slices.Clone(a.steps)

@@ -16,11 +16,11 @@ func (l *layout) evenPlaces() int { return (l.padded + 2) * int(l.evenStride) }
 // hasJumps reports whether the layout's forests may use even places. With explicit arcs they have no other kind.
 func (l *layout) hasJumps() bool { return l.precedence.Arcs != nil || l.evenPlaces() <= mostEvenPlaces }
 
-// worthSpreading reports whether a forest's bytes should be spread. A small ring would spend its time on empty columns.
+// worthSpreading reports whether a forest has enough nodes to repay a pass over all its columns and places.
 func (f *forest) worthSpreading() bool {
-	const columnsPerCell = 4
+	const columnsPerNode, placesPerNode = 4, 16
 	l := f.layout
-	return l.precedence.Arcs != nil || l.hasJumps() && len(f.labelBytes) >= l.padded/columnsPerCell
+	return l.precedence.Arcs != nil || l.hasJumps() && len(f.nodes) >= max(l.padded/columnsPerNode, len(f.labelBytes)/placesPerNode)
 }
 
 // spread moves a forest's bytes to even places, until gather is called. The forest holds them there only while it is being

@@ -62,12 +62,15 @@ func TestLayersGiveEveryNestedPit(t *testing.T) {
 	}
 }
 
+// Noise that gains a little is solved downward, and noise that loses a little upward.
 func TestNoiseIsSolvedWithoutAGuess(t *testing.T) {
 	grid := blockmodel.Grid{NX: 48, NY: 20, NZ: 8}
-	random, values := rand.New(rand.NewPCG(1, 0)), make([]int64, grid.Cells())
-	for cell := range values {
-		values[cell] = random.Int64N(19) - 9
+	for _, lean := range []int64{-1, 1} {
+		random, values := rand.New(rand.NewPCG(1, 0)), make([]int64, grid.Cells())
+		for cell := range values {
+			values[cell] = random.Int64N(19) - 9 + lean*random.Int64N(2)
+		}
+		problem := posed(minetest.Model{Precedence: slope.Uniform(grid, slope.OneNine()), Values: values})
+		checkPseudoflow(t, problem, oracle(t, problem))
 	}
-	problem := posed(minetest.Model{Precedence: slope.Uniform(grid, slope.OneNine()), Values: values})
-	checkPseudoflow(t, problem, oracle(t, problem))
 }

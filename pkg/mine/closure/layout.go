@@ -54,12 +54,12 @@ type layout struct {
 	// depthBits is how many bits of a site hold the cells above it.
 	depthBits uint8
 
-	// up leads from a cell to those it needs, and down to those that need it. See also [layout.newUnguidedArcs].
-	up, down, unguided func() *arcs
-	coarser            func() (*layout, error)
-	forests            spares[*forest]
-	evenBytes          spares[[]uint8]
-	sums               spares[[]int64]
+	// up leads from a cell to those it needs, and down to those that need it.
+	up, down  func() *arcs
+	coarser   func() (*layout, error)
+	forests   spares[*forest]
+	evenBytes spares[[]uint8]
+	sums      spares[[]int64]
 }
 
 // newLayout takes a valid precedence.
@@ -95,7 +95,6 @@ func newLayout(precedence *slope.Precedence, periods int) (*layout, error) {
 
 	l.up = sync.OnceValue(func() *arcs { return l.newArcs(upward) })
 	l.down = sync.OnceValue(func() *arcs { return l.newArcs(downward) })
-	l.unguided = sync.OnceValue(l.newUnguidedArcs)
 	l.coarser = sync.OnceValues(l.coarsen)
 	return l, nil
 }

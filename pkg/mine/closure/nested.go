@@ -60,7 +60,7 @@ func Nested(ctx context.Context, s Series, found func(step int, pit blockmodel.P
 		return err
 	}
 	n.turns, ctx = parallel.NewTurns(ctx, s.Threads)
-	n.turns.Go(func() error { return n.fill(ctx, whole, l.unguided(), fewCells) })
+	n.turns.Go(func() error { return n.fill(ctx, whole, l.up().unguided(), fewCells) })
 	return n.turns.Wait()
 }
 

@@ -220,8 +220,8 @@ func (f *forest) withProved(pit blockmodel.Pit) blockmodel.Pit {
 	return pit
 }
 
-// flowUp finds the best pit in a ring by one upward run of pseudoflow.
-func (l *layout) flowUp(ctx context.Context, r ring, values valuer, a *arcs, reach reached) (blockmodel.Pit, error) {
+// flow finds the best pit in a ring by one run of pseudoflow.
+func (l *layout) flow(ctx context.Context, r ring, values valuer, a *arcs, reach reached) (blockmodel.Pit, error) {
 	f := l.newForest(r, values, a, reach)
 	defer f.release()
 	if err := f.solve(ctx); err != nil {

@@ -52,11 +52,16 @@ func (l *layout) solve(ctx context.Context, r ring, values valuer, depths blockm
 // solveFromSketch is [layout.solve] with a guess of its own, where one can help.
 func (l *layout) solveFromSketch(ctx context.Context, r ring, values valuer, threads int) (s sketch, err error) {
 	if !l.worthGuessing(r) {
-		s.pit, err = l.solveUnguided(ctx, r, values, fewCells)
+		s.pit, err = l.solveUnguided(ctx, r, values, l.up(), fewCells)
 		return s, err
 	}
 	if l.level == 0 && l.isNoise(r, values) {
-		s.pit, err = l.solveUnguided(ctx, r, values, mostCells)
+		// Flow is slow to prove cells, so it runs in the direction that is likely to prove fewer.
+		way := l.up
+		if l.total(r, values) > 0 {
+			way = l.down
+		}
+		s.pit, err = l.solveUnguided(ctx, r, values, way(), mostCells)
 		return s, err
 	}
 	coarse, err := l.sketch(ctx, r, values, threads)
@@ -73,13 +78,13 @@ func (l *layout) solveFromSketch(ctx context.Context, r ring, values valuer, thr
 	return s, err
 }
 
-func (l *layout) solveUnguided(ctx context.Context, r ring, values valuer, reach reached) (blockmodel.Pit, error) {
+func (l *layout) solveUnguided(ctx context.Context, r ring, values valuer, a *arcs, reach reached) (blockmodel.Pit, error) {
 	release, err := l.reserveUnguided(ctx, r)
 	defer release()
 	if err != nil {
 		return nil, err
 	}
-	return l.flowUp(ctx, r, values, l.unguided(), reach)
+	return l.flow(ctx, r, values, a.unguided(), reach)
 }
 
 // solveFrom solves both sides of a guess, in layers, and then the ring between them. It corrects the cuts in place.
@@ -113,5 +118,5 @@ func (l *layout) solveFrom(ctx context.Context, r ring, g guess, c cuts, threads
 	if threads <= 1 {
 		return last.best.pit, nil
 	}
-	return l.flowUp(ctx, ring{down.best.pit, up.best.pit}, g.values, l.up(), mostCells)
+	return l.flow(ctx, ring{down.best.pit, up.best.pit}, g.values, l.up(), mostCells)
 }

@@ -103,3 +103,15 @@ func (t *runFinder) close(x, top, floor int) {
 func (l *layout) firstSpot(r run) spot {
 	return spot{int32(l.paddedStart(r.row) + r.x), int32(r.depth - 1)}
 }
+
+// total sums the values of a ring.
+func (l *layout) total(r ring, values valuer) (sum int64) {
+	buffer := make([]int64, maxRun)
+	for run := range l.runs(r, 0, l.rows()) {
+		values(buffer[:run.length], run.cell)
+		for _, value := range buffer[:run.length] {
+			sum += value
+		}
+	}
+	return sum
+}
