@@ -17,14 +17,15 @@ const (
 	downward direction = -1
 )
 
-// rootsInCache is about how many roots have their nodes in a core's own cache at once.
-const rootsInCache = 16384
+// Roots are let in by batches. Where flow is absorbed at once, the best batch is one whose nodes fit a core's own cache. Where
+// a ring nearly breaks even, small batches leave the last roots a long way to go, which costs more than the cache saves.
+const rootsBetweenCuts, rootsNearBreakEven = 1 << 14, 1 << 17
 
 // arcs holds a layout's arcs in one direction.
 type arcs struct {
 	layout    *layout
 	direction direction
-	// rootsAtOnce is how many roots a forest with these arcs lets in at a time.
+	// rootsAtOnce is how many roots a forest with these arcs lets in at a time, unless it is told otherwise.
 	rootsAtOnce int
 	// On a grid every cell has the same steps from spot to spot. If [layout.hasJumps], jumps holds them again.
 	// With explicit arcs there are only jumps, and block b has jumps[first[b]:first[b+1]].
@@ -37,7 +38,7 @@ type arcs struct {
 }
 
 func (l *layout) newArcs(d direction) *arcs {
-	a := &arcs{layout: l, direction: d, rootsAtOnce: rootsInCache}
+	a := &arcs{layout: l, direction: d, rootsAtOnce: rootsNearBreakEven}
 	var later []spot
 	if l.periods > 1 {
 		later = []spot{{column: int32(int(d) * l.perPeriod)}}

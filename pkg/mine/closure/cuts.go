@@ -120,10 +120,10 @@ func (l *layout) sides(r ring, c cuts, inside, around valuer) (down, up *side) {
 	}
 	down, up = newSide(downward, r.inner), newSide(upward, r.outer)
 	for _, c := range c.inside {
-		down.add(guessAt(c, inside))
+		down.add(guessAt(c, inside)).endsAtCut = true
 	}
 	for _, c := range slices.Backward(c.around) {
-		up.add(guessAt(c, around))
+		up.add(guessAt(c, around)).endsAtCut = true
 	}
 	return down, up
 }

@@ -52,8 +52,8 @@ type forest struct {
 	// highest is at least the label of every strong root.
 	highest int32
 	// waiting lists the cells that were strong at the start, and letInSoFar counts those that have been queued since.
-	waiting    []int32
-	letInSoFar int
+	waiting                 []int32
+	letInSoFar, rootsAtOnce int
 	// proved lists the sites proved, since it was last emptied.
 	proved []site
 	path   []int32
@@ -133,7 +133,7 @@ func (f *forest) solve(ctx context.Context) error {
 // which they make strong are taken while their memory is still at hand.
 func (f *forest) letIn() bool {
 	batch := f.waiting[f.letInSoFar:]
-	batch = batch[:min(len(batch), f.arcs.rootsAtOnce)]
+	batch = batch[:min(len(batch), f.rootsAtOnce)]
 	for _, root := range batch {
 		f.enqueue(root)
 	}

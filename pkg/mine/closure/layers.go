@@ -18,6 +18,8 @@ type layer struct {
 	values    valuer
 	direction direction
 	reach     reached
+	// endsAtCut says that the layer has ore or waste to spare; see [cuts].
+	endsAtCut bool
 	// near is the guess that the layer shares with the one before it, and before is that layer's best pit. far is its other side.
 	near        blockmodel.Pit
 	before, far *awaited
@@ -96,6 +98,9 @@ func (l *layout) solveLayer(ctx context.Context, turns *parallel.Turns, y *layer
 	}
 	f := l.newForest(y.from(near), y.values, a, reach)
 	defer f.release()
+	if y.endsAtCut {
+		f.rootsAtOnce = rootsBetweenCuts
+	}
 	return y.finish(ctx, turns, f, whole)
 }
 

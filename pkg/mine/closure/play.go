@@ -57,7 +57,7 @@ func (l *layout) newForest(r ring, values valuer, a *arcs, reach reached) *fores
 
 // aim sets the way that the flow runs, and the values that it comes from.
 func (f *forest) aim(a *arcs, values valuer) {
-	f.arcs, f.values, f.threshold = a, values, 0
+	f.arcs, f.values, f.threshold, f.rootsAtOnce = a, values, 0, a.rootsAtOnce
 	if a.direction == downward {
 		f.threshold = -1
 	}

@@ -16,6 +16,7 @@ import (
 
 	"pitcrew/internal/cli/launch"
 	"pitcrew/internal/kind"
+	_ "pitcrew/internal/sys/hugeheap" // as in the program
 	pb "pitcrew/proto/pitcrew/v1"
 	"pitcrew/test/rig"
 )
