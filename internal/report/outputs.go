@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"os"
 	"path/filepath"
 	"slices"
@@ -69,13 +70,27 @@ func (r *Report) WriteOutputs(ctx context.Context, dir string, chosen []string, 
 	return written, err
 }
 
+// Rewinder is a writer that can drop all that it has been given. An output may be given one, and must write the same without.
+type Rewinder interface{ Rewind() error }
+
+type bufferedFile struct {
+	*bufio.Writer
+	file *os.File
+}
+
+func (b bufferedFile) Rewind() error {
+	b.Reset(b.file)
+	_, err := b.file.Seek(0, io.SeekStart)
+	return errors.Join(err, b.file.Truncate(0))
+}
+
 func (o Output) save(ctx context.Context, path string) error {
 	partial := path + ".partial"
 	file, err := os.Create(partial)
 	if err != nil {
 		return err
 	}
-	buffered := bufio.NewWriterSize(file, 256<<10)
+	buffered := bufferedFile{bufio.NewWriterSize(file, 256<<10), file}
 	if err = o.Write(ctx, buffered); err == nil {
 		err = buffered.Flush()
 	}

@@ -4,6 +4,7 @@ import (
 	"context"
 	"io"
 	"math"
+	"slices"
 
 	"pitcrew/internal/deposit"
 	"pitcrew/internal/format/omf"
@@ -63,10 +64,14 @@ func cellArrays(ctx context.Context, d *deposit.Deposit, threads int, added []Co
 	air := d.Air()
 	for _, column := range added {
 		arrays = append(arrays, vtk.Array{Name: column.Name, Read: func(dst []float64, first int) {
+			at, depth := first%len(air), d.Grid.NZ-first/len(air)
 			for i := range dst {
 				dst[i] = 0
-				if !d.Grid.Mines(air, first+i) {
+				if depth > int(air[at]) {
 					dst[i] = column.Of(first + i)
+				}
+				if at++; at == len(air) {
+					at, depth = 0, depth-1
 				}
 			}
 		}})
@@ -76,17 +81,24 @@ func cellArrays(ctx context.Context, d *deposit.Deposit, threads int, added []Co
 
 // byCell reads each cell's mean grade, weighted by tonnes, or without a grade its tonnes.
 func byCell(d *deposit.Deposit, grade *blockmodel.Attribute) func(dst []float64, first int) {
+	var weights, grades []float64
 	return func(dst []float64, first int) {
+		start, end := d.Blocks.FirstParcel(first), d.Blocks.FirstParcel(first+len(dst))
+		weights, grades = slices.Grow(weights[:0], end-start)[:end-start], slices.Grow(grades[:0], end-start)[:end-start]
+		d.Tonnes.Read(weights, start)
+		if grade != nil {
+			grade.Read(grades, start)
+		}
+		at := 0
 		for i := range dst {
 			var tonnes, metal float64
-			for parcel := d.Blocks.FirstParcel(first + i); parcel < d.Blocks.FirstParcel(first+i+1); parcel++ {
-				t := d.Tonnes.At(parcel)
-				if !(t > 0) {
+			for next := d.Blocks.FirstParcel(first+i+1) - start; at < next; at++ {
+				if !(weights[at] > 0) {
 					continue
 				}
-				tonnes += t
-				if grade != nil && !math.IsNaN(grade.At(parcel)) {
-					metal += t * grade.At(parcel)
+				tonnes += weights[at]
+				if !math.IsNaN(grades[at]) {
+					metal += weights[at] * grades[at]
 				}
 			}
 			dst[i] = tonnes

@@ -9,6 +9,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"sync"
 
 	"github.com/klauspost/compress/zstd"
@@ -50,7 +51,11 @@ func Unpack(packed []byte) (blockmodel.Pit, error) {
 	pit := make(blockmodel.Pit, 0, len(changes))
 	var depth int64
 	for len(changes) > 0 {
-		change, n := binary.Varint(changes)
+		// Nearly every change takes one byte, with its sign in the lowest bit.
+		change, n := int64(changes[0]>>1)^-int64(changes[0]&1), 1
+		if changes[0] >= 0x80 {
+			change, n = binary.Varint(changes)
+		}
 		if depth += change; n <= 0 || depth < 0 || depth > math.MaxUint16 {
 			return nil, errors.New("unpack a pit: a depth is out of range")
 		}
@@ -62,7 +67,7 @@ func Unpack(packed []byte) (blockmodel.Pit, error) {
 // UnpackOn is [Unpack] for a pit that must fit a grid.
 func UnpackOn(grid blockmodel.Grid, packed []byte) (blockmodel.Pit, error) {
 	pit, err := Unpack(packed)
-	if err == nil && (len(pit) != grid.Columns() || !pit.Within(grid.FullPit())) {
+	if err == nil && (len(pit) != grid.Columns() || int(slices.Max(pit)) > grid.NZ) {
 		return nil, fmt.Errorf("a pit of %d columns does not fit grid %v", len(pit), grid)
 	}
 	return pit, err

@@ -133,7 +133,7 @@ func (s *Source) newParquetScan(file parquetReader, want Want, threads int, use 
 	for column, field := range file.fields {
 		c := &parquetColumn{
 			parquetField: field, source: s, column: column, lenient: slices.Contains(want.Lenient, column),
-			asNumbers: slices.Contains(want.Numbers, column), asTexts: want.CSV || want.HasText(column),
+			asNumbers: slices.Contains(want.Numbers, column), asTexts: want.CSV || slices.Contains(want.Texts, column),
 		}
 		if c.asNumbers || c.asTexts {
 			scan.columns = append(scan.columns, c)

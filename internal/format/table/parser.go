@@ -111,6 +111,9 @@ func (p *parser) plainRows(start int) int {
 		return start
 	}
 	last := len(p.numbers) - 1
+	if p.want.CSV && len(p.want.Numbers)+len(p.want.Texts) == 0 {
+		return p.plainLines(start)
+	}
 	for start < len(text) && startsPlainly(text[start]) {
 		at, row := start, p.batch.Rows
 		for column, numbers := range p.numbers {
@@ -129,12 +132,30 @@ func (p *parser) plainRows(start int) int {
 			at++
 		}
 		if p.want.CSV {
-			p.batch.csv = append(p.batch.csv, bytes.TrimRight(text[start:at-1], "\r")...)
-			p.batch.csvEnds = append(p.batch.csvEnds, int32(len(p.batch.csv)))
+			p.batch.addCSV(text[start : at-1])
 		}
 		start, p.batch.Rows = at, row+1
 	}
 	return start
+}
+
+// plainLines is plainRows for a chunk that is plain, when no cell is wanted by itself.
+func (p *parser) plainLines(start int) int {
+	for start < len(p.chunk) && startsPlainly(p.chunk[start]) {
+		line := p.chunk[start:]
+		line = line[:bytes.IndexByte(line, '\n')]
+		if bytes.Count(line, []byte{','}) != len(p.numbers)-1 {
+			break
+		}
+		p.batch.addCSV(line)
+		start, p.batch.Rows = start+len(line)+1, p.batch.Rows+1
+	}
+	return start
+}
+
+func (b *Batch) addCSV(line []byte) {
+	b.csv = append(b.csv, bytes.TrimRight(line, "\r")...)
+	b.csvEnds = append(b.csvEnds, int32(len(b.csv)))
 }
 
 // startsPlainly rules out the first bytes of blank rows and comments.

@@ -6,8 +6,6 @@ import (
 	"context"
 	"errors"
 	"io"
-	"math"
-	"slices"
 	"sort"
 	"sync"
 
@@ -29,38 +27,6 @@ type Want struct {
 	Lenient []int
 	// CSV asks for each whole row, as [Batch.CSV] gives it.
 	CSV bool
-}
-
-// HasText reports whether a column is wanted as text.
-func (w Want) HasText(column int) bool { return slices.Contains(w.Texts, column) }
-
-// Types reads the whole table, and asks for each column as numbers unless it holds any text. It also reports, by
-// column, which of the numbers are never blank.
-func (s *Source) Types(ctx context.Context, threads int) (_ Want, neverBlank []bool, _ error) {
-	var trial, want Want
-	for column, numeric := range s.numeric {
-		if numeric {
-			trial.Numbers, trial.Lenient = append(trial.Numbers, column), append(trial.Lenient, column)
-		}
-	}
-	numeric, neverBlank := slices.Clone(s.numeric), slices.Clone(s.numeric)
-	err := s.Scan(ctx, threads, trial, func(batch *Batch) error {
-		for column, worded := range batch.worded {
-			numeric[column] = numeric[column] && !worded
-		}
-		for i, column := range trial.Numbers {
-			neverBlank[column] = neverBlank[column] && !slices.ContainsFunc(batch.Numbers[i], math.IsNaN)
-		}
-		return nil
-	})
-	for column := range numeric {
-		if numeric[column] {
-			want.Numbers = append(want.Numbers, column)
-		} else {
-			want.Texts = append(want.Texts, column)
-		}
-	}
-	return want, neverBlank, err
 }
 
 // Batch is a run of consecutive rows. It is valid only during the call that receives it.
