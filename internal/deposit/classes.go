@@ -2,6 +2,8 @@ package deposit
 
 import (
 	"cmp"
+	"context"
+	"iter"
 	"math"
 	"slices"
 	"strings"
@@ -91,7 +93,35 @@ func (r *Model) namer(column string) (names []string, indexOf func(parcel int) i
 
 // Reserves totals a pit's rock as it lies in the ground, by resource class and rock type, at or above each of some rising
 // cut-offs in the first element. The first cut-off must be 0. The deposit must have grades and geometry.
-func (d *Deposit) Reserves(pit blockmodel.Pit, cutoffs []float64) []*pb.Reserve {
+func (d *Deposit) Reserves(ctx context.Context, pit blockmodel.Pit, cutoffs []float64, threads int) ([]*pb.Reserve, error) {
+	parts, err := TotalMined(ctx, d.Model, pit, threads, func(parcels iter.Seq[int]) []*pb.Reserve { return d.binned(parcels, cutoffs) })
+	if err != nil {
+		return nil, err
+	}
+	groups := parts[0]
+	for _, part := range parts[1:] {
+		for i, group := range part {
+			if groups[i] == nil {
+				groups[i] = group
+				continue
+			}
+			addTo(groups[i].GetTonnes(), group.GetTonnes())
+			addTo(groups[i].GetMetal(), group.GetMetal())
+		}
+	}
+	groups = slices.DeleteFunc(groups, func(group *pb.Reserve) bool { return group == nil })
+	for _, group := range groups {
+		sumFromTop(group.GetTonnes(), 1)
+		sumFromTop(group.GetMetal(), len(d.Terms.Elements))
+	}
+	slices.SortStableFunc(groups, func(a, b *pb.Reserve) int {
+		return cmp.Or(cmp.Compare(a.GetResourceClass(), b.GetResourceClass()), cmp.Compare(a.GetRockType(), b.GetRockType()))
+	})
+	return groups, nil
+}
+
+// binned totals some parcels between each cut-off and the next. It has a group for every class and rock type, or nil for none.
+func (d *Deposit) binned(parcels iter.Seq[int], cutoffs []float64) []*pb.Reserve {
 	classes, classOf := d.namer(d.model.GetResourceClass())
 	rocks, rockOf := d.namer(d.model.GetRockType())
 	elements := d.Terms.Elements
@@ -117,25 +147,18 @@ func (d *Deposit) Reserves(pit blockmodel.Pit, cutoffs []float64) []*pb.Reserve 
 			group.Metal[bin*len(elements)+e] += float64(graded * zeroIfMissing(element.Grade.At(parcel)))
 		}
 	}
-	for depth := range slices.Max(pit) {
-		first := (d.Grid.NZ - 1 - int(depth)) * len(pit)
-		for column, reached := range pit {
-			for parcel := d.Blocks.FirstParcel(first + column); reached > depth && parcel < d.Blocks.FirstParcel(first+column+1); parcel++ {
-				if tonnes := d.Tonnes.At(parcel); tonnes > 0 {
-					add(parcel, tonnes)
-				}
-			}
+	for parcel := range parcels {
+		if tonnes := d.Tonnes.At(parcel); tonnes > 0 {
+			add(parcel, tonnes)
 		}
 	}
-	groups = slices.DeleteFunc(groups, func(group *pb.Reserve) bool { return group == nil })
-	for _, group := range groups {
-		sumFromTop(group.GetTonnes(), 1)
-		sumFromTop(group.GetMetal(), len(elements))
-	}
-	slices.SortStableFunc(groups, func(a, b *pb.Reserve) int {
-		return cmp.Or(cmp.Compare(a.GetResourceClass(), b.GetResourceClass()), cmp.Compare(a.GetRockType(), b.GetRockType()))
-	})
 	return groups
+}
+
+func addTo(sums, numbers []float64) {
+	for i, number := range numbers {
+		sums[i] += number
+	}
 }
 
 // sumFromTop adds to each bin all those above it. A bin has so many numbers.

@@ -18,7 +18,11 @@ func TestSceneryHoldsTheGroundAndTheGradesInThePit(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	scenery := study.DrawingData(d, blockmodel.Pit{2, 1, 1})
+	measured := &pb.PitSurvey{}
+	if err := study.DescribeFinalPit(t.Context(), measured, d, blockmodel.Pit{2, 1, 1}, 1); err != nil {
+		t.Fatal(err)
+	}
+	scenery := measured.GetScenery()
 	if air, err := pitcode.Unpack(scenery.GetAir()); err != nil || !slices.Equal(air, blockmodel.Pit{0, 0, 1}) {
 		t.Errorf("the air is %v (%v)", air, err)
 	}

@@ -1,6 +1,8 @@
 package study
 
 import (
+	"context"
+	"iter"
 	"math"
 	"slices"
 
@@ -12,29 +14,32 @@ import (
 	pb "pitcrew/proto/pitcrew/v1"
 )
 
-// DrawingData records the ground, and the grades within a pit, which may be nil. Blocks without geometry
-// have none.
-func DrawingData(d *deposit.Deposit, pit blockmodel.Pit) *pb.Scenery {
+// Scenery records the ground. Blocks without geometry have none.
+func Scenery(d *deposit.Deposit) *pb.Scenery {
 	if !d.HasGeometry() {
 		return nil
 	}
 	g, f := d.Grid, d.Blocks.Frame
-	s := &pb.Scenery{
+	return &pb.Scenery{
 		Cells: []int32{int32(g.NX), int32(g.NY), int32(g.NZ)}, Origin: []float64{f.Origin.X, f.Origin.Y, f.Origin.Z},
 		Size: []float64{f.Size.X, f.Size.Y, f.Size.Z}, Azimuth: f.Azimuth, Air: pitcode.Pack(d.Air()),
 	}
-	for e := 0; pit != nil && e < len(d.Products); e++ {
-		s.GradeTonnage = append(s.GradeTonnage, gradeTonnage(d, pit, d.Terms.Elements[e].Grade))
-	}
-	return s
 }
 
 // DescribeFinalPit adds to a measurement the reserves of its final pit, which may be nil, and what its pictures need.
-func DescribeFinalPit(measured *pb.PitSurvey, d *deposit.Deposit, pit blockmodel.Pit) {
-	measured.Scenery = DrawingData(d, pit)
-	if curves := measured.GetScenery().GetGradeTonnage(); len(curves) > 0 {
-		measured.Reserves = d.Reserves(pit, reserveCutoffs(d, curves[0]))
+func DescribeFinalPit(ctx context.Context, measured *pb.PitSurvey, d *deposit.Deposit, pit blockmodel.Pit, threads int) (err error) {
+	s := Scenery(d)
+	if measured.Scenery = s; s == nil || pit == nil || len(d.Products) == 0 {
+		return nil
 	}
+	s.GradeTonnage = make([]*pb.GradeTonnage, len(d.Products))
+	for e := range d.Products {
+		if s.GradeTonnage[e], err = gradeTonnage(ctx, d, pit, d.Terms.Elements[e].Grade, threads); err != nil {
+			return err
+		}
+	}
+	measured.Reserves, err = d.Reserves(ctx, pit, reserveCutoffs(d, s.GetGradeTonnage()[0]), threads)
+	return err
 }
 
 // reserveCutoffs is 0 and the job's own cut-offs. If it has none, they are round grades up to that of the richest
@@ -64,30 +69,40 @@ type gradeBins [1 << (63 - binShift)]struct{ tonnes, metal float64 }
 
 const binShift = 48
 
-func gradeTonnage(d *deposit.Deposit, pit blockmodel.Pit, grades *blockmodel.Attribute) *pb.GradeTonnage {
-	bins := new(gradeBins)
-	for depth := range slices.Max(pit) {
-		first := (d.Grid.NZ - 1 - int(depth)) * len(pit)
-		for column, reached := range pit {
-			if reached <= depth {
-				continue
+func gradeTonnage(
+	ctx context.Context, d *deposit.Deposit, pit blockmodel.Pit, grades *blockmodel.Attribute, threads int,
+) (*pb.GradeTonnage, error) {
+	parts, err := deposit.TotalMined(ctx, d.Model, pit, threads, func(parcels iter.Seq[int]) *gradeBins {
+		bins := new(gradeBins)
+		for parcel := range parcels {
+			tonnes := d.Tonnes.At(parcel)
+			if d.Terms.OreShare != nil {
+				tonnes *= d.Terms.OreShare.At(parcel)
 			}
-			for parcel, end := d.Blocks.FirstParcel(first+column), d.Blocks.FirstParcel(first+column+1); parcel < end; parcel++ {
-				grade, tonnes := grades.At(parcel), d.Tonnes.At(parcel)
-				if d.Terms.OreShare != nil {
-					tonnes *= d.Terms.OreShare.At(parcel)
-				}
-				if !(grade > 0) { // a missing grade is barren
-					grade = 0
-				}
-				if tonnes > 0 {
-					bin := &bins[math.Float64bits(grade)>>binShift]
-					bin.tonnes, bin.metal = bin.tonnes+tonnes, bin.metal+float64(tonnes*grade)
-				}
-			}
+			bins.add(grades.At(parcel), tonnes)
+		}
+		return bins
+	})
+	if err != nil {
+		return nil, err
+	}
+	for _, part := range parts[1:] {
+		for i, bin := range part {
+			parts[0][i].tonnes += bin.tonnes
+			parts[0][i].metal += bin.metal
 		}
 	}
-	return bins.curve()
+	return parts[0].curve(), nil
+}
+
+func (bins *gradeBins) add(grade, tonnes float64) {
+	if !(grade > 0) { // a missing grade is barren
+		grade = 0
+	}
+	if tonnes > 0 {
+		bin := &bins[math.Float64bits(grade)>>binShift]
+		bin.tonnes, bin.metal = bin.tonnes+tonnes, bin.metal+float64(tonnes*grade)
+	}
 }
 
 // curve leaves out the richest cut-offs, where a few outliers would stretch it, and all but zero of

@@ -31,8 +31,7 @@ func MeasurePit(ctx context.Context, d *deposit.Deposit, pit blockmodel.Pit, thr
 	}
 	measured := totalsWithEdges(d, tally, pit)
 	measured.Benches = benchesOf(d, tally, []int{0})
-	DescribeFinalPit(measured, d, pit)
-	return measured, nil
+	return measured, DescribeFinalPit(ctx, measured, d, pit, threads)
 }
 
 func totalsWithEdges(d *deposit.Deposit, tally *economics.Tally, largest blockmodel.Pit) *pb.PitSurvey {

@@ -2,11 +2,13 @@ package blocks
 
 import (
 	"fmt"
+	"maps"
 	"slices"
 	"sort"
 	"strings"
 
 	"pitcrew/internal/format/table"
+	"pitcrew/internal/sys/parallel"
 	"pitcrew/pkg/mine/blockmodel"
 )
 
@@ -123,13 +125,25 @@ func (m *Model) attributes() []**blockmodel.Attribute {
 	return all
 }
 
-// rearrange moves every attribute's entry i to to[i], among n parcels.
-func (m *Model) rearrange(n int, to []int32) {
-	for _, attribute := range m.attributes() {
-		*attribute = (*attribute).Rearranged(n, to)
+// rearrange moves every attribute's entry i to to[i], among n parcels. A thread moves one attribute at a time.
+func (m *Model) rearrange(n int, to []int32, threads int) {
+	columns, attributes := slices.Collect(maps.Keys(m.numbers)), m.attributes()
+	numbers := make([]*blockmodel.Attribute, len(columns))
+	for i, column := range columns {
+		numbers[i] = m.numbers[column]
+		attributes = append(attributes, &numbers[i])
 	}
-	for column, attribute := range m.numbers {
-		m.numbers[column] = attribute.Rearranged(n, to)
+	var group parallel.Group
+	group.SetLimit(max(threads, 1))
+	for _, attribute := range attributes {
+		group.Go(func() error {
+			*attribute = (*attribute).Rearranged(n, to)
+			return nil
+		})
+	}
+	_ = group.Wait() // no move fails
+	for i, column := range columns {
+		m.numbers[column] = numbers[i]
 	}
 }
 

@@ -15,7 +15,7 @@ import (
 )
 
 // placeInOrder takes the rows as the cells of the stated grid.
-func (m *Model) placeInOrder(ctx context.Context) error {
+func (m *Model) placeInOrder(ctx context.Context, threads int) error {
 	stated, _, err := m.stated(ctx)
 	if err != nil {
 		return err
@@ -45,7 +45,7 @@ func (m *Model) placeInOrder(ctx context.Context) error {
 			x, y, z := m.Grid.Locate(row)
 			m.parcels[row] = int32(m.Grid.Cell(x, y, m.Grid.NZ-1-z))
 		}
-		m.rearrange(m.RowCount, m.parcels)
+		m.rearrange(m.RowCount, m.parcels, threads)
 	}
 	return nil
 }
@@ -99,7 +99,7 @@ func (m *Model) placeByCoordinates(ctx context.Context, wanted Wanted, threads i
 	if err := m.judge(bad); err != nil {
 		return err
 	}
-	m.rearrange(m.Parcels(), m.parcels)
+	m.rearrange(m.Parcels(), m.parcels, threads)
 	return nil
 }
 

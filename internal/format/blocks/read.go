@@ -207,7 +207,7 @@ func (c *collector) place(ctx context.Context, threads int) (m *Model, err error
 		return nil, fault.Inputf("%s has a header but no rows; check that it was saved whole", m.Name)
 	}
 	if m.at == nil {
-		err = m.placeInOrder(ctx)
+		err = m.placeInOrder(ctx, threads)
 	} else {
 		err = m.placeByCoordinates(ctx, c.wanted, threads)
 	}

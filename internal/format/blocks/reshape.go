@@ -42,7 +42,7 @@ func (m *Model) move(n int, to []int32) {
 			listed[place] = m.IsListed(parcel)
 		}
 	}
-	m.rearrange(n, to)
+	m.rearrange(n, to, 1)
 	if m.parcels == nil {
 		m.parcels = to
 	} else {

@@ -189,7 +189,7 @@ func (definition) Run(ctx context.Context, work job.Work, spec *pb.ScenariosJob,
 	solved.Pit = pitcode.Pack(pit)
 	solved.Survey, err = study.Measure(ctx, d, blockmodel.Shells{pit}, []float64{1}, work.Threads())
 	if err == nil && solved.GetIndex() == 0 {
-		solved.Survey.Scenery = study.DrawingData(d, nil)
+		solved.Survey.Scenery = study.Scenery(d)
 	}
 	return solved, err
 }

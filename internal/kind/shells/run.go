@@ -131,6 +131,5 @@ func measure(ctx context.Context, model *deposit.Deposit, settings *pb.Study, sh
 	if measured.GetFinalPit() > 0 {
 		final = pits[measured.GetFinalPit()-1]
 	}
-	study.DescribeFinalPit(measured, model, final)
-	return measured, nil
+	return measured, study.DescribeFinalPit(ctx, measured, model, final, threads)
 }

@@ -16,11 +16,20 @@ func (l *layout) evenPlaces() int { return (l.padded + 2) * int(l.evenStride) }
 // hasJumps reports whether the layout's forests may use even places. With explicit arcs they have no other kind.
 func (l *layout) hasJumps() bool { return l.precedence.Arcs != nil || l.evenPlaces() <= mostEvenPlaces }
 
-// worthSpreading reports whether a forest has enough nodes to repay a pass over all its columns and places.
+// worthSpreading reports whether a forest has enough strong roots to repay a pass over all its columns and places.
 func (f *forest) worthSpreading() bool {
-	const columnsPerNode, placesPerNode = 4, 16
+	const columnsPerRoot, placesPerRoot = 16, 64
 	l := f.layout
-	return l.precedence.Arcs != nil || l.hasJumps() && len(f.nodes) >= max(l.padded/columnsPerNode, len(f.labelBytes)/placesPerNode)
+	if l.precedence.Arcs != nil || !l.hasJumps() {
+		return l.hasJumps()
+	}
+	wanted := l.padded/columnsPerRoot + len(f.labelBytes)/placesPerRoot - (len(f.waiting) - f.letInSoFar)
+	for _, level := range f.levels {
+		for root := level.first; root != 0 && wanted > 0; root = f.nodes[root].next {
+			wanted--
+		}
+	}
+	return wanted <= 0
 }
 
 // spread moves a forest's bytes to even places, until gather is called. The forest holds them there only while it is being

@@ -42,7 +42,9 @@ func Nested(ctx context.Context, s Series, found func(step int, pit blockmodel.P
 	}
 	r := l.bounds(s.Inner, s.Outer)
 	n.layout = l
-	n.sky = l.sky(r, n.valuesAt(0), n.valuesAt(s.Steps-1))
+	if n.sky, err = l.sky(ctx, r, s.Threads, n.valuesAt(0), n.valuesAt(s.Steps-1)); err != nil {
+		return err
+	}
 	whole := gap{from: 0, to: s.Steps, ring: ring{n.sky, r.outer}, skyless: r.inner}
 	switch {
 	case s.Steps == 1:

@@ -139,9 +139,14 @@ func (f *forest) widen(to ring) {
 	places, count := f.layout.newPlaces(wider, nil)
 	labelBytes, nodeAt := make([]uint8, count), make([]int32, count)
 	for column, old := range f.places {
-		for place := old.first(); place < old.first()+int32(old.cells); place++ {
-			moved := place - old.top + places[column].top
-			labelBytes[moved], nodeAt[moved] = f.labelBytes[place], f.nodeOf(place)
+		if old.cells == 0 {
+			continue
+		}
+		first, moved := old.first(), places[column].top+int32(old.above)
+		nodes := nodeAt[moved:][:old.cells]
+		copy(labelBytes[moved:], f.labelBytes[first:][:old.cells])
+		for i := range nodes {
+			nodes[i] = f.nodeOf(first + int32(i))
 		}
 	}
 	f.inPlay, f.places, f.labelBytes, f.nodeAt = wider, places, labelBytes, nodeAt

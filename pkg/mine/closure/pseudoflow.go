@@ -19,7 +19,10 @@ func Pseudoflow(ctx context.Context, p Problem) (blockmodel.Pit, error) {
 		return nil, err
 	}
 	r := l.bounds(p.Inner, p.Outer)
-	sky := l.sky(r, p.Values)
+	sky, err := l.sky(ctx, r, p.Threads, p.Values)
+	if err != nil {
+		return nil, err
+	}
 	pit, err := l.solve(ctx, ring{sky, r.outer}, p.Values, p.Guess, p.Threads)
 	if err != nil {
 		return nil, err

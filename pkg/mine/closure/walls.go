@@ -1,8 +1,10 @@
 package closure
 
 import (
+	"context"
 	"slices"
 
+	"pitcrew/internal/sys/parallel"
 	"pitcrew/pkg/mine/blockmodel"
 	"pitcrew/pkg/mine/internal/strip"
 	"pitcrew/pkg/mine/slope"
@@ -144,15 +146,18 @@ func newZonedWalls(grid blockmodel.Grid, table *strip.Table) *zonedWalls {
 
 // sky returns the largest pit in a ring that adds only cells worth nothing, at any of the given
 // values, to the inner pit: in practice, the air. Mining it is free, so solvers can leave it out.
-func (l *layout) sky(r ring, values ...valuer) blockmodel.Pit {
+func (l *layout) sky(ctx context.Context, r ring, threads int, values ...valuer) (blockmodel.Pit, error) {
 	if l.precedence.Arcs != nil || l.periods > 1 {
-		return r.inner
+		return r.inner, nil
 	}
 	// Seen upside down, what lies under the sky is a pit too, and the smallest one is wanted.
 	ground := make(blockmodel.Pit, len(r.inner))
-	buffer := make([]int64, l.grid.NX)
-	for row := range l.rows() {
-		l.findGround(r, row, ground[row*l.grid.NX:][:l.grid.NX], buffer, values)
+	err := parallel.Each(ctx, threads, l.rows(), func(row int) error {
+		l.findGround(r, row, ground[row*l.grid.NX:][:l.grid.NX], values)
+		return nil
+	})
+	if err != nil {
+		return nil, err
 	}
 	mirrored := make(slope.Pattern, len(l.offsets))
 	for i, o := range l.offsets {
@@ -164,16 +169,16 @@ func (l *layout) sky(r ring, values ...valuer) blockmodel.Pit {
 	for column, height := range ground {
 		sky[column] = max(sky[column], uint16(l.grid.NZ)-height)
 	}
-	return sky
+	return sky, nil
 }
 
 // findGround sets the height, in each column of a row, of the first cell under the inner pit that has
 // a value or is outside the ring.
-func (l *layout) findGround(r ring, row int, heights []uint16, buffer []int64, values []valuer) {
+func (l *layout) findGround(r ring, row int, heights []uint16, values []valuer) {
 	nx, nz := l.grid.NX, l.grid.NZ
 	inner, outer := r.inner[row*nx:][:nx], r.outer[row*nx:][:nx]
 	// Columns outside [left, right) are done.
-	left, right := 0, nx
+	left, right, buffer := 0, nx, make([]int64, nx)
 	for depth := 1; depth <= nz && left < right; depth++ {
 		cell := l.rowStart(row, depth)
 		for _, read := range values {
