@@ -3,9 +3,11 @@ package deposit
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 
 	"pitcrew/internal/format/geometry"
+	"pitcrew/internal/sys/parallel"
 	"pitcrew/pkg/mine/blockmodel"
 )
 
@@ -45,11 +47,13 @@ func (r *Model) isInTheGround(parcel int) bool {
 
 // Air is the depth of the air over each column.
 func (d *Deposit) Air() blockmodel.Pit {
-	air := d.Grid.EmptyPit()
-	for column := range air {
-		air[column] = d.air(column)
-	}
-	return air
+	const spanColumns = 1 << 12
+	return slices.Concat(parallel.Spans(d.threads, d.Grid.Columns(), spanColumns, func(from, to int) (air blockmodel.Pit) {
+		for column := from; column < to; column++ {
+			air = append(air, d.air(column))
+		}
+		return air
+	})...)
 }
 
 // EdgesTouched completes a warning about a pit that mines rock at the model's limits, or is "".

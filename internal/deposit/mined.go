@@ -12,7 +12,7 @@ import (
 // TotalMined divides the parcels that a pit mines into parts, and totals each on one of some threads. The parts depend
 // only on the pit, so totals that are added in their order round the same on any number of threads. There is at least one.
 func TotalMined[T any](ctx context.Context, r *Model, pit blockmodel.Pit, threads int, total func(parcels iter.Seq[int]) T) ([]T, error) {
-	const leastCells, mostParts = 1 << 16, 16
+	const leastCells, mostParts = 1 << 18, 8
 	totals, floor := make([]T, min(pit.Cells()/leastCells+1, mostParts)), int(slices.Max(pit))
 	return totals, parallel.Each(ctx, threads, len(totals), func(part int) error {
 		totals[part] = total(func(yield func(int) bool) {

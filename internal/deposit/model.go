@@ -13,6 +13,7 @@ import (
 	"pitcrew/internal/format/table"
 	"pitcrew/internal/sys/fileset"
 	"pitcrew/internal/sys/memory"
+	"pitcrew/internal/sys/parallel"
 	"pitcrew/pkg/mine/blockmodel"
 	"pitcrew/pkg/mine/slope"
 	pb "pitcrew/proto/pitcrew/v1"
@@ -40,6 +41,7 @@ type Model struct {
 
 	weighing
 	model    *pb.Model
+	threads  int // for passes over all its parcels or columns
 	arcs     *slope.Arcs
 	excluded blockmodel.Pit // how deep each column can go before it meets an excluded block
 }
@@ -62,7 +64,7 @@ func LoadModel(ctx context.Context, files fileset.Files, spec Spec, threads int)
 	if err != nil {
 		return nil, err
 	}
-	return spec.modelOf(ctx, files, rows)
+	return spec.modelOf(ctx, files, rows, threads)
 }
 
 // wanted lists the columns of a file that the spec needs.
@@ -87,8 +89,8 @@ func (s Spec) wanted(file *blocks.File) (blocks.Wanted, error) {
 }
 
 // modelOf makes the model of a file's rows, which it changes.
-func (s Spec) modelOf(ctx context.Context, files fileset.Files, rows *blocks.Model) (*Model, error) {
-	r := &Model{Name: s.Model.GetFile(), Blocks: rows, model: s.Model}
+func (s Spec) modelOf(ctx context.Context, files fileset.Files, rows *blocks.Model, threads int) (*Model, error) {
+	r := &Model{Name: s.Model.GetFile(), Blocks: rows, model: s.Model, threads: threads}
 	if err := memory.Reserve(ctx, memory.Peak(rows.Bytes()+int64(rows.Parcels())*s.shapingBytes())); err != nil {
 		return nil, err
 	}
@@ -279,17 +281,22 @@ func (r *Model) missingRows(a *blockmodel.Attribute) blocks.Finding {
 	return r.Blocks.Rows(func(parcel int) bool { return math.IsNaN(a.At(parcel)) })
 }
 
-// anyMissing reports whether an attribute is missing for any parcel that matters.
+// spanParcels is how many parcels a thread takes at a time.
+const spanParcels = 1 << 18
+
+// anyMissing reports whether an attribute is missing for any parcel that matters. It asks that from several goroutines.
 func (r *Model) anyMissing(a *blockmodel.Attribute, matters func(parcel int) bool) bool {
-	var run [256]float64
-	for first, n := 0, r.Blocks.Parcels(); first < n; first += len(run) {
-		part := run[:min(len(run), n-first)]
-		a.Read(part, first)
-		for i, number := range part {
-			if math.IsNaN(number) && matters(first+i) {
-				return true
+	return slices.Contains(parallel.Spans(r.threads, r.Blocks.Parcels(), spanParcels, func(from, to int) bool {
+		var run [256]float64
+		for first := from; first < to; first += len(run) {
+			part := run[:min(len(run), to-first)]
+			a.Read(part, first)
+			for i, number := range part {
+				if math.IsNaN(number) && matters(first+i) {
+					return true
+				}
 			}
 		}
-	}
-	return false
+		return false
+	}), true)
 }

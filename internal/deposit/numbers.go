@@ -5,6 +5,7 @@ import (
 	"strconv"
 	"strings"
 
+	"pitcrew/internal/sys/parallel"
 	"pitcrew/pkg/mine/blockmodel"
 )
 
@@ -23,18 +24,38 @@ func (r *Model) rangeOf(a *blockmodel.Attribute) numberRange {
 	if number, same := a.Constant(); same {
 		return numberRange{most: number, typical: number, hasZero: number == 0, hasMissing: math.IsNaN(number)}
 	}
-	// The high bits of a float64 grow almost as its logarithm does, and cost nothing to take.
-	const lowBits = 44
+	var all spanRange
+	spans := parallel.Spans(r.threads, r.Blocks.Parcels(), spanParcels, func(from, to int) spanRange { return r.rangeIn(a, from, to) })
+	for _, s := range spans {
+		all.most, all.least, all.logs, all.count = max(all.most, s.most), min(all.least, s.least), all.logs+s.logs, all.count+s.count
+		all.hasZero, all.hasMissing = all.hasZero || s.hasZero, all.hasMissing || s.hasMissing
+	}
+	if all.count > 0 {
+		all.typical = math.Float64frombits(all.logs / all.count << lowBits)
+	}
+	return all.numberRange
+}
+
+// The bits of a float64 above these grow almost as its logarithm does, and cost nothing to take.
+const lowBits = 44
+
+// spanRange is the range of some parcels. In place of the typical number, it has the sum and count of their high bits.
+type spanRange struct {
+	numberRange
+	logs, count uint64
+}
+
+func (r *Model) rangeIn(a *blockmodel.Attribute, from, to int) spanRange {
 	var found numberRange
 	var run [256]float64
-	var sum, count uint64
-	for first, n := 0, r.Blocks.Parcels(); first < n; first += len(run) {
-		part := run[:min(len(run), n-first)]
+	var logs, count uint64
+	for first := from; first < to; first += len(run) {
+		part := run[:min(len(run), to-first)]
 		a.Read(part, first)
 		for i, number := range part {
 			switch {
 			case number > 0:
-				sum, count = sum+math.Float64bits(number)>>lowBits, count+1
+				logs, count = logs+math.Float64bits(number)>>lowBits, count+1
 				if number > found.most {
 					found.most = number
 				}
@@ -47,10 +68,7 @@ func (r *Model) rangeOf(a *blockmodel.Attribute) numberRange {
 			}
 		}
 	}
-	if count > 0 {
-		found.typical = math.Float64frombits(sum / count << lowBits)
-	}
-	return found
+	return spanRange{found, logs, count}
 }
 
 // IsCode reports whether a number, without its sign, is one that programs write for a missing entry: two or more nines with

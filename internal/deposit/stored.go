@@ -77,7 +77,7 @@ func (s Spec) RunLoad(ctx context.Context, env job.Env, task *pb.LoadTask) (*pb.
 	if err != nil {
 		return nil, err
 	}
-	model, err := s.cachedModel(ctx, env, func() (*Model, error) { return s.modelOf(ctx, env.Files, rows) })
+	model, err := s.cachedModel(ctx, env, func() (*Model, error) { return s.modelOf(ctx, env.Files, rows, env.LoadThreads) })
 	return loadedAs(model, stored, err)
 }
 
@@ -111,7 +111,7 @@ func (s Spec) reuse(ctx context.Context, env job.Env, known *pb.StoredModel) (*p
 		if err != nil {
 			return nil, err
 		}
-		return s.modelOf(ctx, env.Files, rows)
+		return s.modelOf(ctx, env.Files, rows, env.LoadThreads)
 	})
 	return loadedAs(model, known, err)
 }

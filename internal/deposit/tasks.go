@@ -73,7 +73,7 @@ func CachedModel(ctx context.Context, env job.Env, spec Spec) (*Model, error) {
 		if rows, err := spec.restore(ctx, env, env.Loaded.GetModel()); err != nil {
 			return nil, err
 		} else if rows != nil {
-			return spec.modelOf(ctx, env.Files, rows)
+			return spec.modelOf(ctx, env.Files, rows, env.LoadThreads)
 		}
 		return LoadModel(ctx, env.Files, spec, env.LoadThreads)
 	})

@@ -11,7 +11,7 @@ import (
 // LoadWhole is [LoadModel] with every column of the file, for a prepared spec that need not say how to value
 // the blocks. A column that the spec does not use is read as far as it can be.
 func LoadWhole(ctx context.Context, files fileset.Files, spec Spec, threads int) (*Model, error) {
-	r := &Model{Name: spec.Model.GetFile(), model: spec.Model}
+	r := &Model{Name: spec.Model.GetFile(), model: spec.Model, threads: threads}
 	if spec.isUPIT() {
 		return r, r.loadUPIT(ctx, files, spec.Model)
 	}

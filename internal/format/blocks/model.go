@@ -133,15 +133,10 @@ func (m *Model) rearrange(n int, to []int32, threads int) {
 		numbers[i] = m.numbers[column]
 		attributes = append(attributes, &numbers[i])
 	}
-	var group parallel.Group
-	group.SetLimit(max(threads, 1))
-	for _, attribute := range attributes {
-		group.Go(func() error {
-			*attribute = (*attribute).Rearranged(n, to)
-			return nil
-		})
+	move := func(i, _ int) *blockmodel.Attribute { return (*attributes[i]).Rearranged(n, to) }
+	for i, moved := range parallel.Spans(threads, len(attributes), 1, move) {
+		*attributes[i] = moved
 	}
-	_ = group.Wait() // no move fails
 	for i, column := range columns {
 		m.numbers[column] = numbers[i]
 	}

@@ -148,6 +148,9 @@ func (m *Model) Voids(ground []float64) (v Voids) {
 	for z := range m.Grid.NZ {
 		for column := range covered.tops {
 			cell, depth := column+z*len(covered.tops), 0.0 // of the cell's top under the ground
+			if m.First == nil && m.IsListed(cell) {
+				continue
+			}
 			if ground != nil {
 				depth = ground[column] - float64(z+1)
 			}

@@ -9,7 +9,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"slices"
 	"sync"
 
 	"github.com/klauspost/compress/zstd"
@@ -67,7 +66,7 @@ func Unpack(packed []byte) (blockmodel.Pit, error) {
 // UnpackOn is [Unpack] for a pit that must fit a grid.
 func UnpackOn(grid blockmodel.Grid, packed []byte) (blockmodel.Pit, error) {
 	pit, err := Unpack(packed)
-	if err == nil && (len(pit) != grid.Columns() || int(slices.Max(pit)) > grid.NZ) {
+	if err == nil && grid.CheckPit("pit", pit) != nil {
 		return nil, fmt.Errorf("a pit of %d columns does not fit grid %v", len(pit), grid)
 	}
 	return pit, err

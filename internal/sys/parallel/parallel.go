@@ -26,3 +26,14 @@ func Each(ctx context.Context, threads, n int, do func(piece int) error) error {
 	}
 	return group.Wait()
 }
+
+// Spans cuts the numbers up to n into spans of a length, and returns in order what do makes of each. It is for a quick
+// pass that cannot fail, and is not worth cancelling.
+func Spans[T any](threads, n, length int, do func(from, to int) T) []T {
+	made := make([]T, (n+length-1)/length)
+	_ = Each(context.Background(), threads, len(made), func(span int) error {
+		made[span] = do(span*length, min((span+1)*length, n))
+		return nil
+	})
+	return made
+}

@@ -3,6 +3,7 @@ package parallel_test
 import (
 	"errors"
 	"strings"
+	"slices"
 	"testing"
 
 	"pitcrew/internal/fault"
@@ -74,5 +75,15 @@ func TestAFailureEndsEveryWait(t *testing.T) {
 	turns.Go(func() error { return failure })
 	if err := turns.Wait(); !errors.Is(err, failure) {
 		t.Errorf("got %v, want %v", err, failure)
+	}
+}
+
+func TestSpansCoverEveryNumberInOrder(t *testing.T) {
+	bounds := func(from, to int) [2]int { return [2]int{from, to} }
+	if got := parallel.Spans(3, 10, 4, bounds); !slices.Equal(got, [][2]int{{0, 4}, {4, 8}, {8, 10}}) {
+		t.Errorf("10 numbers gave the spans %v", got)
+	}
+	if got := parallel.Spans(3, 0, 4, bounds); len(got) > 0 {
+		t.Errorf("no numbers gave the spans %v", got)
 	}
 }
