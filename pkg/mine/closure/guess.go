@@ -5,7 +5,6 @@ import (
 	"math"
 	"runtime"
 	"slices"
-	"sync"
 
 	"pitcrew/internal/sys/parallel"
 	"pitcrew/pkg/mine/blockmodel"
@@ -29,22 +28,25 @@ func (l *layout) coarseGrid() blockmodel.Grid {
 	return blockmodel.Grid{NX: shrink(l.grid.NX), NY: shrink(l.grid.NY), NZ: shrink(l.grid.NZ)}
 }
 
-// coarsen merges cells, counting from the top. They keep their shape, so the patterns still apply.
-func (l *layout) coarsen() (*layout, error) {
+// coarser merges cells, counting from the top. They keep their shape, so the patterns still apply. The result is kept.
+func (l *layout) coarser(ctx context.Context, threads int) (*layout, error) {
+	l.coarsening.Lock()
+	defer l.coarsening.Unlock()
+	if l.coarse != nil {
+		return l.coarse, nil
+	}
 	grid := l.coarseGrid()
-	// The result is kept for later solves, so it must not be cut short by the context of one.
-	coarse, err := l.precedence.Resampled(context.Background(), grid, func(cell int) int {
+	precedence, err := l.precedence.Resampled(ctx, grid, func(cell int) int {
 		x, y, z := grid.Locate(cell)
 		return l.grid.Cell(x*coarseness, y*coarseness, l.grid.NZ-1-(grid.NZ-1-z)*coarseness)
-	}, 1)
+	}, threads)
 	if err != nil {
 		return nil, err
 	}
-	made, err := newLayout(coarse, l.periods)
-	if err == nil {
-		made.level = l.level + 1
+	if l.coarse, err = newLayout(precedence, l.periods); err == nil {
+		l.coarse.level = l.level + 1
 	}
-	return made, err
+	return l.coarse, err
 }
 
 // guess is an estimate of the best pit at some values. It obeys the slopes.
@@ -63,7 +65,7 @@ type sketch struct {
 
 // sketch solves a coarser model of a ring, in the same way as the model itself.
 func (l *layout) sketch(ctx context.Context, r ring, values valuer, threads int) (sketch, error) {
-	coarse, err := l.coarser()
+	coarse, err := l.coarser(ctx, threads)
 	if err != nil {
 		return sketch{}, err
 	}
@@ -99,7 +101,9 @@ func (l *layout) dropCoarse() {
 	if !l.isLarge() {
 		return
 	}
-	l.coarser = sync.OnceValues(l.coarsen)
+	l.coarsening.Lock()
+	l.coarse = nil
+	l.coarsening.Unlock()
 	runtime.GC() // the forests that follow then take this memory, and not more
 }
 

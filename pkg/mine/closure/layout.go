@@ -55,8 +55,11 @@ type layout struct {
 	depthBits uint8
 
 	// up leads from a cell to those it needs, and down to those that need it.
-	up, down  func() *arcs
-	coarser   func() (*layout, error)
+	up, down func() *arcs
+	// coarse is nil until [layout.coarser] makes it.
+	coarse     *layout
+	coarsening sync.Mutex
+
 	forests   spares[*forest]
 	evenBytes spares[[]uint8]
 	sums      spares[[]int64]
@@ -95,7 +98,6 @@ func newLayout(precedence *slope.Precedence, periods int) (*layout, error) {
 
 	l.up = sync.OnceValue(func() *arcs { return l.newArcs(upward) })
 	l.down = sync.OnceValue(func() *arcs { return l.newArcs(downward) })
-	l.coarser = sync.OnceValues(l.coarsen)
 	return l, nil
 }
 

@@ -109,8 +109,9 @@ func (w *zonedWalls) beyondSteepest(x, y, floor, top int, require func(x, y, dep
 			continue
 		}
 		below = s
-		for number := range s.Arcs(x) {
-			if w.leads[number] > floor-depth {
+		leads, over := w.leads, floor-depth
+		for i, number := range s.Offsets {
+			if leads[number] > over && s.Has(x, i) {
 				o := &w.table.Offsets[number]
 				require(x+o.DX, y+o.DY, depth-o.DZ)
 			}

@@ -14,6 +14,8 @@ type tracer struct {
 	// near lists the zones within reach of the strip, and windows holds the cells of each there.
 	near    []uint8
 	windows []window
+	// low is those at the start of near that lie low enough for a traced wall to meet them.
+	low []uint8
 	// margin is how many strips a window reaches to each side, and perRow its width in words.
 	margin, perRow int
 	// inBox is by zone of near: the cells whose box, for the offset in hand, holds that zone.
@@ -33,6 +35,9 @@ func (t *tracer) fill(arcs []uint64, x, y, z int) *strip.Strip {
 	}
 	t.arcs = arcs
 	t.gather(x/strip.Width, y, z)
+	if len(t.near) == 1 {
+		return t.inside[t.near[0]]
+	}
 	for i := range t.rays {
 		if ray := &t.rays[i]; t.zonesDisagree(ray) {
 			t.follow(ray, math.MaxUint64, 0, ray.legs[0].share, 0, 0)
@@ -65,7 +70,11 @@ func (t *tracer) gather(place, y, z int) {
 		for dy := max(-t.reach.DY, -y); dy <= min(t.reach.DY, m.grid.NY-1-y); dy++ {
 			from, to := m.number(place, y+dy, z+dz), t.rowAt(dy, dz)+t.margin
 			for i := max(-t.margin, -place); i <= min(t.margin, m.perRow-1-place); i++ {
+				reached := t.withinReach(i)
 				for _, part := range m.parts[from+i] {
+					if part.cells&reached == 0 {
+						continue
+					}
 					if windowOf[part.zone] == 0 {
 						windowOf[part.zone] = t.addWindow(part.zone)
 					}
@@ -73,7 +82,19 @@ func (t *tracer) gather(place, y, z int) {
 				}
 			}
 		}
+		if dz <= t.tracedBenches {
+			t.low = t.near
+		}
 	}
+}
+
+// withinReach is the cells of a strip so many to the east that an offset can lead to.
+func (t *tracer) withinReach(strips int) uint64 {
+	beyond := uint(max(max(strips, -strips)*strip.Width-t.reach.DX, 0))
+	if strips < 0 {
+		return ^uint64(0) << beyond
+	}
+	return ^uint64(0) >> beyond
 }
 
 func (t *tracer) addWindow(zone uint8) (count int16) {
@@ -88,7 +109,7 @@ func (t *tracer) addWindow(zone uint8) (count int16) {
 // zonesDisagree reports whether tracing a ray could find an arc that the box rule does not.
 func (t *tracer) zonesDisagree(r *ray) bool {
 	lowest, highest := r.heights[t.near[0]], r.heights[t.near[0]]
-	for _, zone := range t.near[1:] {
+	for _, zone := range t.low[1:] {
 		lowest, highest = min(lowest, r.heights[zone]), max(highest, r.heights[zone])
 	}
 	return lowest <= float64(t.tracedBenches) && math.Ceil(lowest) < highest
@@ -99,7 +120,7 @@ func (t *tracer) zonesDisagree(r *ray) bool {
 // meet different zones, each group goes on alone.
 func (t *tracer) follow(r *ray, cells uint64, leg int, share, height float64, dz int) {
 	row, dx := t.rowAt(r.legs[leg].dy, dz), r.legs[leg].dx
-	for i := 0; i < len(t.near) && cells != 0; i++ {
+	for i := 0; i < len(t.low) && cells != 0; i++ {
 		group := cells & t.shifted(t.windows[i], row, dx)
 		if group == 0 {
 			continue
