@@ -16,8 +16,8 @@ import (
 
 	"pitcrew/internal/cli/launch"
 	"pitcrew/internal/fault"
+	_ "pitcrew/internal/sys/collector"
 	_ "pitcrew/internal/sys/hugeheap"
-	"pitcrew/internal/sys/machine"
 )
 
 const (
@@ -26,7 +26,6 @@ const (
 )
 
 func main() {
-	machine.PaceCollector()
 	os.Exit(execute(untilSignal(), os.Args[1:], os.Stdout, os.Stderr))
 }
 

@@ -1,7 +1,6 @@
 package unit
 
 import (
-	"regexp"
 	"strings"
 	"unicode"
 
@@ -27,15 +26,15 @@ const (
 )
 
 var (
-	brackets = regexp.MustCompile(`[(\[{]([^()\[\]{}]*)[)\]}]`)
+	brackets = pattern(`[(\[{]([^()\[\]{}]*)[)\]}]`)
 	// scaled matches a name that ends in a multiple.
-	scaled = regexp.MustCompile(`(?i)^(.+?)[ _]([x×] ?1,?000|'000s?|000s|(?:in[ _])?(?:thousands|millions))$`)
+	scaled = pattern(`(?i)^(.+?)[ _]([x×] ?1,?000|'000s?|000s|(?:in[ _])?(?:thousands|millions))$`)
 	// words also splits at a change of case, as in AuOz.
-	words = regexp.MustCompile(`\p{Lu}?[\p{Ll}\d]+|[\p{Lu}\d]+\p{Ll}*|\p{Lo}+|[%‰°/\p{Sc}]|-[13]$`)
+	words = pattern(`\p{Lu}?[\p{Ll}\d]+|[\p{Lu}\d]+\p{Ll}*|\p{Lo}+|[%‰°/\p{Sc}]|-[13]$`)
 	// glued matches a unit that follows a name with no mark at all, as in Datamine's AUGPT.
-	glued = regexp.MustCompile(`(?i)^(?:(.*?)(ppm|ppb|pct|gpt|cpht)|(au|ag|pt|pd)(opt|oz|gt)|(cu|mo|ni|zn|pb)(lbs?)|([xyz])(ft))(\d*)$`)
+	glued = pattern(`(?i)^(?:(.*?)(ppm|ppb|pct|gpt|cpht)|(au|ag|pt|pd)(opt|oz|gt)|(cu|mo|ni|zn|pb)(lbs?)|([xyz])(ft))(\d*)$`)
 	// gluedPer matches the like in "valuepertonne".
-	gluedPer = regexp.MustCompile(`(?i)(\pL)per(t|ton|tonne|m3)$`)
+	gluedPer = pattern(`(?i)(\pL)per(t|ton|tonne|m3)$`)
 )
 
 // InHeading finds the unit in a column's heading: in brackets, as in "Au (g/t)", or joined to the
@@ -47,7 +46,7 @@ func InHeading(heading string) Heading {
 	}
 	text := norm.NFKC.String(heading)
 	unknown := Heading{Name: heading}
-	for _, at := range brackets.FindAllStringSubmatchIndex(text, -1) {
+	for _, at := range brackets().FindAllStringSubmatchIndex(text, -1) {
 		inside, name := strings.TrimSpace(text[at[2]:at[3]]), trimName(text[:at[0]]+text[at[1]:])
 		if u, ok := InRemark(inside); ok && name != "" {
 			return Heading{Name: name, Unit: u}
@@ -59,7 +58,7 @@ func InHeading(heading string) Heading {
 	if unknown.Unit.Kind == Unknown {
 		return unknown
 	}
-	if parts := scaled.FindStringSubmatch(text); parts != nil {
+	if parts := scaled().FindStringSubmatch(text); parts != nil {
 		return Heading{Name: parts[1], Unit: Unit{Name: parts[2], Kind: Unknown}, Joined: true}
 	}
 	// Scientists divide a quantity by its unit, as in Cu/ppm.
@@ -68,7 +67,7 @@ func InHeading(heading string) Heading {
 			return Heading{Name: trimName(name), Unit: u}
 		}
 	}
-	if found := joined(gluedPer.ReplaceAllString(text, "$1 per $2")); found.Unit.Kind != None {
+	if found := joined(gluedPer().ReplaceAllString(text, "$1 per $2")); found.Unit.Kind != None {
 		return found
 	}
 	return Heading{Name: heading}
@@ -87,7 +86,7 @@ func InRemark(text string) (Unit, bool) {
 
 // joined takes the longest run of words that is a unit; of two as long, the later.
 func joined(text string) Heading {
-	spans := words.FindAllStringIndex(text, -1)
+	spans := words().FindAllStringIndex(text, -1)
 	word := func(i int) string { return text[spans[i][0]:spans[i][1]] }
 	for n := min(len(spans), longestUnit); n > 0; n-- {
 		for first := len(spans) - n; first >= 0; first-- {
@@ -114,7 +113,7 @@ func joined(text string) Heading {
 		}
 	}
 	for _, at := range spans {
-		if parts := glued.FindStringSubmatch(text[at[0]:at[1]]); parts != nil {
+		if parts := glued().FindStringSubmatch(text[at[0]:at[1]]); parts != nil {
 			u, _ := Parse(parts[2] + parts[4] + parts[6] + parts[8])
 			return Heading{Name: text[:at[0]] + parts[1] + parts[3] + parts[5] + parts[7] + parts[9] + text[at[1]:], Unit: u, Joined: true}
 		}
@@ -123,10 +122,10 @@ func joined(text string) Heading {
 }
 
 // doubtfulWords are units that names also use as initials.
-var doubtfulWords = regexp.MustCompile(`(?i)^(\pL|st|lt|mt|tm|tn|gr|gm|mg|ug|ct|cc|cf|cm|mm|ml|dst|pie|pies)$`)
+var doubtfulWords = pattern(`(?i)^(\pL|st|lt|mt|tm|tn|gr|gm|mg|ug|ct|cc|cf|cm|mm|ml|dst|pie|pies)$`)
 
 func isDoubtful(spelt string) bool {
-	return doubtfulWords.MatchString(spelt) && !unicode.Is(unicode.Han, []rune(spelt)[0])
+	return doubtfulWords().MatchString(spelt) && !unicode.Is(unicode.Han, []rune(spelt)[0])
 }
 
 // isChemical reports whether a run starts with the symbol of an element, and not with a unit: cu_ft is

@@ -1,7 +1,6 @@
 package unit
 
 import (
-	"regexp"
 	"strings"
 )
 
@@ -85,7 +84,7 @@ var abbreviations = map[string]string{
 }
 
 // currency matches a currency's sign or name, with any multiple before or after it.
-var currency = regexp.MustCompile(`^(?:(k|m|mm|万|` + thousands + `|` + millions + `)(?:de|of)?)?` +
+var currency = pattern(`^(?:(k|m|mm|万|` + thousands + `|` + millions + `)(?:de|of)?)?` +
 	`(?:(?:us|au|a|ca|c|nz|r)?\p{Sc}|usd|aud|cad|eur|gbp|zar|brl|clp|mxn|cny|rmb|rub|inr|sek|nok|chf|pln|kzt|idr|nzd|jpy|` +
 	`dollars?|dolares|euros?|pesos|reais|руб|долл|美元|元)` +
 	`(k|m|mm|` + thousands + `|` + millions + `)?$`)
@@ -96,14 +95,14 @@ const (
 	millions  = `(?:in|en|[x×])?(?:millions?|millones|milhoes|mio|млн)`
 )
 
-var inThousands, inMillions = regexp.MustCompile(`^` + thousands + `$`), regexp.MustCompile(`^` + millions + `$`)
+var inThousands, inMillions = pattern(`^` + thousands + `$`), pattern(`^` + millions + `$`)
 
 // multipleOf reads a text such as "'000" or "in millions". It is 0 for any other.
 func multipleOf(text string) float64 {
 	switch text = strings.ReplaceAll(normalised(text), " ", ""); {
-	case inThousands.MatchString(text):
+	case inThousands().MatchString(text):
 		return 1e3
-	case inMillions.MatchString(text):
+	case inMillions().MatchString(text):
 		return 1e6
 	}
 	return 0
@@ -111,7 +110,7 @@ func multipleOf(text string) float64 {
 
 // money reads a normalised amount of any currency.
 func money(text string) (Unit, bool) {
-	parts := currency.FindStringSubmatch(text)
+	parts := currency().FindStringSubmatch(text)
 	if parts == nil || parts[1] != "" && parts[2] != "" {
 		return Unit{}, false
 	}

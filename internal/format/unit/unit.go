@@ -6,7 +6,6 @@ package unit
 
 import (
 	"math"
-	"regexp"
 	"strconv"
 	"strings"
 	"unicode"
@@ -99,9 +98,9 @@ func (u Unit) WithShortTons() Unit {
 	return u
 }
 
-var openTon = regexp.MustCompile(`\b(k?)t(on)?\b`)
+var openTon = pattern(`\b(k?)t(on)?\b`)
 
-func shortened(name string) string { return openTon.ReplaceAllString(name, "${1}st") }
+func shortened(name string) string { return openTon().ReplaceAllString(name, "${1}st") }
 
 // Counting reads a bare multiple, such as "'000", as so many tonnes or so much money, according to the kind. It returns
 // any other unit as it is.
@@ -147,9 +146,9 @@ func (u Unit) Above() Unit {
 
 var (
 	// perWords are the words for a stroke.
-	perWords = regexp.MustCompile(` (per|por|par|pro|je|на|p) |每`)
+	perWords = pattern(` (per|por|par|pro|je|на|p) |每`)
 	// inverse matches the scientific form, as in "g t-1" and "kg m-3".
-	inverse = regexp.MustCompile(`^(\S+) (\pL+) ?-([13])$`)
+	inverse = pattern(`^(\S+) (\pL+) ?-([13])$`)
 )
 
 // Parse reads a text that holds a unit and nothing else, apart from brackets around it. Case counts
@@ -164,10 +163,10 @@ func Parse(text string) (Unit, bool) {
 	if spelt, ok := abbreviations[strings.ReplaceAll(text, " ", "")]; ok {
 		text = spelt
 	}
-	if parts := inverse.FindStringSubmatch(text); parts != nil {
+	if parts := inverse().FindStringSubmatch(text); parts != nil {
 		text = parts[1] + "/" + parts[2] + strings.TrimPrefix(parts[3], "1")
 	}
-	if above, below, ok := strings.Cut(perWords.ReplaceAllString(" "+text, "/"), "/"); ok {
+	if above, below, ok := strings.Cut(perWords().ReplaceAllString(" "+text, "/"), "/"); ok {
 		return quotient(strings.TrimSpace(above), below)
 	}
 	// A name that may hold no stroke has a gap in its place, as in au_g_t. The gap in tonnes_kt is none.

@@ -1,4 +1,4 @@
-// Package machine finds what this process may use, and fits the runtime to it.
+// Package machine finds what this process may use.
 package machine
 
 import "github.com/KimMachineGun/automemlimit/memlimit"

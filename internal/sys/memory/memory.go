@@ -58,5 +58,5 @@ func ReserveExtra(ctx context.Context, bytes int64) (release func(), err error) 
 }
 
 // Peak is what a task takes that holds so many bytes of data. It adds the task's buffers, and the garbage
-// that gathers between two collections; see machine.PaceCollector.
+// that gathers between two collections; see package collector.
 func Peak(held int64) int64 { return held + held/4 + buffers }

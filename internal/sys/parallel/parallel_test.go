@@ -2,8 +2,8 @@ package parallel_test
 
 import (
 	"errors"
-	"strings"
 	"slices"
+	"strings"
 	"testing"
 
 	"pitcrew/internal/fault"

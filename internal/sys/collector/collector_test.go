@@ -1,4 +1,4 @@
-package machine
+package collector
 
 import (
 	"runtime"
@@ -20,7 +20,7 @@ func TestTheCollectorFollowsTheHeap(t *testing.T) {
 		}
 		t.Fatalf("the heap may still grow by %d%%", setting[0].Value.Uint64())
 	}
-	PaceCollector()
+	pace()
 	model := make([]byte, 8*leastGrowth)
 	collectUntil(func(percent uint64) bool { return percent == growthPercent })
 	runtime.KeepAlive(model)

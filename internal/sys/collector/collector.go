@@ -1,4 +1,6 @@
-package machine
+// Package collector paces the garbage collector. A program imports it for that effect. It has few imports of its own, so it
+// starts before the large libraries do, whose tables would otherwise set off a collection.
+package collector
 
 import (
 	"os"
@@ -17,8 +19,10 @@ const (
 	smallestHeap = 4 << 20
 )
 
-// PaceCollector sets how far the heap may grow, anew after each collection, unless GOGC is set.
-func PaceCollector() {
+func init() { pace() }
+
+// pace sets how far the heap may grow, anew after each collection, unless GOGC is set.
+func pace() {
 	if os.Getenv("GOGC") != "" {
 		return
 	}
@@ -26,5 +30,5 @@ func PaceCollector() {
 	metrics.Read(live)
 	debug.SetGCPercent(int(max(growthPercent, 100*leastGrowth/max(live[0].Value.Uint64(), smallestHeap))))
 	// The runtime may batch an object that is tiny and has no pointers with others that live on.
-	runtime.AddCleanup(new(*byte), func(struct{}) { PaceCollector() }, struct{}{})
+	runtime.AddCleanup(new(*byte), func(struct{}) { pace() }, struct{}{})
 }
