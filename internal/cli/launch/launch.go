@@ -8,16 +8,10 @@ import (
 	"fmt"
 	"io"
 	"math"
-	"sync"
 
-	"go.uber.org/zap"
-	"google.golang.org/protobuf/proto"
-
-	"pitcrew/internal/cli/local"
 	"pitcrew/internal/fault"
 	"pitcrew/internal/job"
 	"pitcrew/internal/sys/fileset"
-	"pitcrew/internal/sys/machine"
 	"pitcrew/internal/wire"
 	"pitcrew/pkg/client"
 	pb "pitcrew/proto/pitcrew/v1"
@@ -58,6 +52,12 @@ func (l Launcher) prepare(ctx context.Context, spec *pb.Job) (job.Kind, error) {
 
 // Run runs a job to its end and presents the answer. The key makes a remote submission repeatable.
 func (l Launcher) Run(ctx context.Context, spec *pb.Job, key string) error {
+	env := l.Env()
+	var here *localCluster
+	if l.Remote == nil {
+		here = l.startCluster(ctx, env)
+		defer here.close()
+	}
 	kind, err := l.prepare(ctx, spec)
 	if err != nil {
 		return err
@@ -68,10 +68,10 @@ func (l Launcher) Run(ctx context.Context, spec *pb.Job, key string) error {
 	}
 	defer folder.removeIfUnused()
 
-	env, before := l.Env(), versions(spec)
+	before := versions(spec)
 	var result *pb.Result
 	if l.Remote == nil {
-		result, err = l.runHere(ctx, spec, env)
+		result, err = l.runHere(ctx, here, spec, env)
 	} else {
 		result, err = l.runThere(ctx, spec, key)
 	}
@@ -100,51 +100,6 @@ func versions(spec *pb.Job) (all string) {
 		all += info.Version + "\n"
 	}
 	return all
-}
-
-func (l Launcher) runHere(ctx context.Context, spec *pb.Job, env job.Env) (*pb.Result, error) {
-	defer l.readAhead(ctx, spec, env)()
-	cluster, err := local.Start(ctx, local.Config{
-		Kinds: l.Kinds, Files: env.Files, Cache: env.Cache, Memory: machine.UsableMemory(), Log: zap.NewNop(),
-	})
-	if err != nil {
-		return nil, err
-	}
-	defer cluster.Close()
-	if err := cluster.AddWorker(l.Threads); err != nil {
-		return nil, err
-	}
-	status, err := cluster.Client.SubmitUploaded(ctx, spec, nil, "")
-	if err != nil {
-		return nil, err
-	}
-	return l.await(ctx, cluster.Client, status)
-}
-
-// readAhead reads a small job's files into the cache while its cluster starts, which takes about as long. The job's
-// own task reports any fault in them. The function that it returns stops the reading.
-func (l Launcher) readAhead(ctx context.Context, spec *pb.Job, env job.Env) (stop func()) {
-	const smallBytes = 8 << 20
-	var size int64
-	for _, name := range wire.FileNames(spec) {
-		info, _ := env.Files.Stat(name)
-		size += info.Size
-	}
-	ctx, cancel := context.WithCancel(ctx)
-	var reading sync.WaitGroup
-	if kind, kindSpec, err := l.Kinds.Find(spec); err == nil && kind.Load != nil && size <= smallBytes {
-		kindSpec := proto.Clone(kindSpec)
-		reading.Go(func() {
-			_ = fault.Contain(func() error {
-				_, err := kind.Load(ctx, env, kindSpec, &pb.LoadTask{})
-				return err
-			})
-		})
-	}
-	return func() {
-		cancel()
-		reading.Wait()
-	}
 }
 
 func (l Launcher) runThere(ctx context.Context, spec *pb.Job, key string) (*pb.Result, error) {
