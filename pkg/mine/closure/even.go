@@ -1,6 +1,10 @@
 package closure
 
-import "pitcrew/internal/sys/hugepage"
+import (
+	"math"
+
+	"pitcrew/internal/sys/hugepage"
+)
 
 // mostEvenPlaces bounds a grid, with its margin, whose bytes are spread. Beyond it they would not stay in any cache.
 const mostEvenPlaces = 1 << 25
@@ -16,25 +20,22 @@ func (l *layout) evenPlaces() int { return (l.padded + 2) * int(l.evenStride) }
 // hasJumps reports whether the layout's forests may use even places. With explicit arcs they have no other kind.
 func (l *layout) hasJumps() bool { return l.precedence.Arcs != nil || l.evenPlaces() <= mostEvenPlaces }
 
-// worthSpreading reports whether a forest has enough strong roots to repay a pass over all its columns and places.
-func (f *forest) worthSpreading() bool {
-	const columnsPerRoot, placesPerRoot = 16, 64
+// scansBeforeSpreading is about how many scans would pay for spreading a forest's bytes. Nothing tells beforehand how
+// long a solve will be, so it spreads them only once it has made that many.
+func (f *forest) scansBeforeSpreading() int {
 	l := f.layout
-	if l.precedence.Arcs != nil || !l.hasJumps() {
-		return l.hasJumps()
+	switch {
+	case l.precedence.Arcs != nil:
+		return 0
+	case !l.hasJumps():
+		return math.MaxInt
 	}
-	wanted := l.padded/columnsPerRoot + len(f.labelBytes)/placesPerRoot - (len(f.waiting) - f.letInSoFar)
-	for _, level := range f.levels {
-		for root := level.first; root != 0 && wanted > 0; root = f.nodes[root].next {
-			wanted--
-		}
-	}
-	return wanted <= 0
+	return (2*l.padded + len(f.labelBytes)) / (len(f.arcs.steps) + len(f.arcs.stepByOffset) + 1)
 }
 
-// spread moves a forest's bytes to even places, until gather is called. The forest holds them there only while it is being
-// solved, so there is one such array for each thread. All of a spare array is out of play.
-func (f *forest) spread() (gather func()) {
+// spread moves a forest's bytes to even places, until [forest.gather] moves them back. They are there only while the
+// forest is being solved, so there is one such array for each thread. All of a spare array is out of play.
+func (f *forest) spread() {
 	l, byPlace := f.layout, f.labelBytes
 	even := l.evenBytes.take(func() []uint8 { return hugepage.Make[uint8](l.evenPlaces()) })
 	for column, s := range f.places {
@@ -43,17 +44,22 @@ func (f *forest) spread() (gather func()) {
 			even[to+i] = byPlace[from+i]
 		}
 	}
-	f.even, f.labelBytes = true, even
-	return func() {
-		for column, s := range f.places {
-			from, to := l.evenPlace(spot{int32(column), int32(s.above)}), s.first()
-			for i := range int32(s.cells) {
-				byPlace[to+i], even[from+i] = even[from+i], outOfPlay
-			}
-		}
-		f.even, f.labelBytes = false, byPlace
-		l.evenBytes.put(even)
+	f.even, f.labelBytes, f.byPlace, f.scansToSpread = true, even, byPlace, math.MaxInt
+}
+
+func (f *forest) gather() {
+	if !f.even {
+		return
 	}
+	l, even, byPlace := f.layout, f.labelBytes, f.byPlace
+	for column, s := range f.places {
+		from, to := l.evenPlace(spot{int32(column), int32(s.above)}), s.first()
+		for i := range int32(s.cells) {
+			byPlace[to+i], even[from+i] = even[from+i], outOfPlay
+		}
+	}
+	f.even, f.labelBytes, f.byPlace = false, byPlace, nil
+	l.evenBytes.put(even)
 }
 
 // byteOf returns where a node's byte is.

@@ -37,9 +37,10 @@ type forest struct {
 	inPlay ring
 	places places
 	// labelBytes holds the label of each place in one byte, for scanning; see [labelByte]. While even is set, it is
-	// by [layout.evenPlace] instead.
-	labelBytes []uint8
-	even       bool
+	// by [layout.evenPlace] instead, and byPlace keeps the other array.
+	labelBytes, byPlace []uint8
+	even                bool
+	scansToSpread       int
 	// nodeAt holds the node of each place, or 0. Node 0 stands for none. It is nil if every cell has a
 	// node, whose number is then its place.
 	nodeAt []int32
@@ -92,16 +93,15 @@ func labelByte(label int32) uint8 { return uint8(min(label+1, highLabel)) }
 
 // solve moves excess until every strong tree is proved.
 func (f *forest) solve(ctx context.Context) error {
-	if f.highest == 0 && !f.letIn() {
-		return ctx.Err()
-	}
-	if f.worthSpreading() {
-		defer f.spread()()
-	}
+	f.scansToSpread = f.scansBeforeSpreading()
+	defer f.gather()
 	var climber, climbs int32
 	for turn := 0; f.highest > 0 || f.letIn(); turn++ {
 		if turn&pollMask == 0 && ctx.Err() != nil {
 			return ctx.Err()
+		}
+		if f.scansToSpread <= 0 {
+			f.spread()
 		}
 		level := &f.levels[f.highest]
 		root := level.first
@@ -147,6 +147,7 @@ func (f *forest) advance(root int32) (merged bool) {
 	label := f.nodes[root].label
 	f.reserve(label + 1)
 	for v := root; ; {
+		f.scansToSpread--
 		if w := f.scan(v, label-1); w != 0 {
 			f.merge(root, v, w)
 			return true
