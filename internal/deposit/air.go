@@ -11,12 +11,13 @@ import (
 	"pitcrew/pkg/mine/blockmodel"
 )
 
-// air is the depth of the air over a column. A model that lists every cell writes air as a mass or a value of 0.
-func (d *Deposit) air(column int) uint16 {
+// air is the depth of the air over a column.
+func (d *Deposit) air(column int) uint16 { return d.airAbove(column, d.isAir) }
+
+// isAir is for a model that lists every cell, and writes air as a mass or a value of 0.
+func (d *Deposit) isAir(parcel int) bool {
 	values := d.Terms.Value
-	return d.airAbove(column, func(parcel int) bool {
-		return (d.Tonnes != nil || values != nil) && isNothing(d.Tonnes, parcel) && isNothing(values, parcel)
-	})
+	return (d.Tonnes != nil || values != nil) && isNothing(d.Tonnes, parcel) && isNothing(values, parcel)
 }
 
 // isNothing reports whether an attribute, which may be nil, has no entry for a parcel other than 0.
@@ -27,16 +28,30 @@ func isNothing(a *blockmodel.Attribute, parcel int) bool {
 // airAbove is the depth of the air over a column's rock. That is the cells that hold no parcel under the ground, or only
 // such as the test takes for air.
 func (r *Model) airAbove(column int, isAir func(parcel int) bool) uint16 {
+	var depth [1]uint16
+	r.findAir(depth[:], column, isAir)
+	return depth[0]
+}
+
+// findAir is airAbove for a run of columns, whose depths start as 0. It goes down a bench at a time, as the parcels are stored.
+func (r *Model) findAir(depths []uint16, first int, isAir func(parcel int) bool) {
 	b := r.Blocks
-	for z := b.Grid.NZ - 1; z >= 0; z-- {
-		cell := column + z*b.Grid.Columns()
-		for parcel := b.FirstParcel(cell); parcel < b.FirstParcel(cell+1); parcel++ {
-			if r.isInTheGround(parcel) && !isAir(parcel) {
-				return uint16(b.Grid.NZ - 1 - z)
+	for above, open := 0, true; above < b.Grid.NZ && open; above++ {
+		start := first + (b.Grid.NZ-1-above)*b.Grid.Columns()
+		open = false
+		for i, depth := range depths {
+			if int(depth) < above {
+				continue
+			}
+			parcel, end := b.FirstParcel(start+i), b.FirstParcel(start+i+1)
+			for parcel < end && (isAir(parcel) || !r.isInTheGround(parcel)) {
+				parcel++
+			}
+			if parcel == end {
+				depths[i], open = depth+1, true
 			}
 		}
 	}
-	return uint16(b.Grid.NZ)
 }
 
 // isInTheGround reports whether any of a parcel lies in the ground.
@@ -48,10 +63,9 @@ func (r *Model) isInTheGround(parcel int) bool {
 // Air is the depth of the air over each column.
 func (d *Deposit) Air() blockmodel.Pit {
 	const spanColumns = 1 << 12
-	return slices.Concat(parallel.Spans(d.threads, d.Grid.Columns(), spanColumns, func(from, to int) (air blockmodel.Pit) {
-		for column := from; column < to; column++ {
-			air = append(air, d.air(column))
-		}
+	return slices.Concat(parallel.Spans(d.threads, d.Grid.Columns(), spanColumns, func(from, to int) blockmodel.Pit {
+		air := make(blockmodel.Pit, to-from)
+		d.findAir(air, from, d.isAir)
 		return air
 	})...)
 }

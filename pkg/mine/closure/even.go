@@ -39,9 +39,8 @@ func (f *forest) spread() {
 	l, byPlace := f.layout, f.labelBytes
 	even := l.evenBytes.take(func() []uint8 { return hugepage.Make[uint8](l.evenPlaces()) })
 	for column, s := range f.places {
-		from, to := s.first(), l.evenPlace(spot{int32(column), int32(s.above)})
-		for i := range int32(s.cells) {
-			even[to+i] = byPlace[from+i]
+		if s.cells > 0 {
+			copy(even[l.evenPlace(spot{int32(column), int32(s.above)}):], byPlace[s.first():][:s.cells])
 		}
 	}
 	f.even, f.labelBytes, f.byPlace, f.scansToSpread = true, even, byPlace, math.MaxInt
@@ -53,9 +52,10 @@ func (f *forest) gather() {
 	}
 	l, even, byPlace := f.layout, f.labelBytes, f.byPlace
 	for column, s := range f.places {
-		from, to := l.evenPlace(spot{int32(column), int32(s.above)}), s.first()
-		for i := range int32(s.cells) {
-			byPlace[to+i], even[from+i] = even[from+i], outOfPlay
+		if s.cells > 0 {
+			bytes := even[l.evenPlace(spot{int32(column), int32(s.above)}):][:s.cells]
+			copy(byPlace[s.first():], bytes)
+			clear(bytes)
 		}
 	}
 	f.even, f.labelBytes, f.byPlace = false, byPlace, nil
