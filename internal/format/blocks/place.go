@@ -81,16 +81,7 @@ func (m *Model) placeByCoordinates(ctx context.Context, wanted Wanted, threads i
 	}
 	m.warnOfShape(layout)
 
-	var bad badRows
-	for row, cell := range m.parcels {
-		switch {
-		case cell != gridfit.Off:
-		case math.IsNaN(rows.At[0].At(row) + rows.At[1].At(row) + rows.At[2].At(row)):
-			bad.blank.add(m.lines, row)
-		default:
-			bad.off.add(m.lines, row)
-		}
-	}
+	bad := m.rowsWithoutCells(rows)
 	if layout.Centres[0] != nil {
 		m.placeSubBlocks(layout.Centres, layout.Sizes, &bad)
 	} else {
@@ -101,6 +92,21 @@ func (m *Model) placeByCoordinates(ctx context.Context, wanted Wanted, threads i
 	}
 	m.rearrange(m.Parcels(), m.parcels, threads)
 	return nil
+}
+
+func (m *Model) rowsWithoutCells(rows gridfit.Rows) (bad badRows) {
+	for row := 0; ; row++ {
+		ahead := slices.Index(m.parcels[row:], gridfit.Off)
+		if ahead < 0 {
+			return bad
+		}
+		row += ahead
+		if math.IsNaN(rows.At[0].At(row) + rows.At[1].At(row) + rows.At[2].At(row)) {
+			bad.blank.add(m.lines, row)
+		} else {
+			bad.off.add(m.lines, row)
+		}
+	}
 }
 
 // geometry is the rows' coordinates and sizes, all in one unit.
@@ -180,18 +186,19 @@ func FormatSize(s blockmodel.Size) string { return gridfit.FormatSize(s) }
 
 // placeBlocks keeps the first row of each cell.
 func (m *Model) placeBlocks(bad *badRows) {
-	m.Listed = make([]bool, m.Grid.Cells())
+	listed := make([]bool, m.Grid.Cells())
+	m.Listed = listed
 	for row, cell := range m.parcels {
 		switch {
 		case cell == gridfit.Off:
-		case m.Listed[cell]:
+		case listed[cell]:
 			bad.repeated.add(m.lines, row)
 			if bad.repeated.Count == 1 {
 				bad.original = slices.Index(m.parcels, cell)
 			}
 			m.parcels[row] = Dropped
 		default:
-			m.Listed[cell] = true
+			listed[cell] = true
 		}
 	}
 }

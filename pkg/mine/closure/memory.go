@@ -45,10 +45,10 @@ func (l *layout) reserveUnguided(ctx context.Context, r ring) (release func(), e
 	return l.reserve(ctx, l.forestBytes(r, mostCells), 1)
 }
 
-// prepareForests makes up to two forests that have room for the largest layer. With few threads, forests that grew with
-// each layer would leave as much garbage as they hold.
+// prepareForests gives each of one or two threads a forest that has room for the largest layer. With so few threads,
+// forests that grew with each layer would leave as much garbage as they hold.
 func (l *layout) prepareForests(layers []*layer, threads int) {
-	if !l.isLarge() {
+	if !l.isLarge() || threads > 2 {
 		return
 	}
 	most := 0
@@ -58,10 +58,10 @@ func (l *layout) prepareForests(layers []*layer, threads int) {
 			most = max(most, cells+1)
 		}
 	}
-	forests := make([]*forest, min(max(threads, 1), len(layers), 2))
+	forests := make([]*forest, min(max(threads, 1), len(layers)))
 	for i := range forests {
 		f := l.takeForest()
-		f.nodes, f.scanned, forests[i] = resized(f.nodes, most), resized(f.scanned, most), f
+		f.nodes, f.scanned, forests[i] = resized(l, f.nodes, most), resized(l, f.scanned, most), f
 	}
 	for _, f := range forests {
 		f.release()

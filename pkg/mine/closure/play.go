@@ -29,9 +29,9 @@ func (l *layout) newForest(r ring, values valuer, a *arcs, reach reached) *fores
 	f.aim(a, values)
 	var count int
 	f.places, count = l.newPlaces(r, f.places)
-	f.labelBytes = resized(f.labelBytes, count)
+	f.labelBytes = resized(l, f.labelBytes, count)
 	if reach == mostCells {
-		f.nodeAt, f.nodes, f.scanned = nil, resized(f.nodes, count), resized(f.scanned, count)
+		f.nodeAt, f.nodes, f.scanned = nil, resized(l, f.nodes, count), resized(l, f.scanned, count)
 		clear(f.scanned)
 	} else {
 		// Flow never reaches most of a thick ring, and those pages of nodeAt are then never touched.
@@ -75,10 +75,11 @@ func (l *layout) takeForest() *forest {
 	return l.forests.take(func() *forest { return &forest{layout: l} })
 }
 
-// resized returns an array of a length, whose contents may be any. It leaves room for the cells that [forest.widen] may add.
-func resized[T uint8 | int32 | node](array []T, length int) []T {
-	if cap(array) < length {
-		array = hugepage.Make[T](length + length/8)
+// resized returns an array of a length, whose contents may be any. It leaves room for the cells that [forest.widen] may
+// add, which are a skin over the ring's columns.
+func resized[T uint8 | int32 | node](l *layout, array []T, length int) []T {
+	if room := max(length/8, min(l.padded, length)/2); cap(array) < length+room/2 {
+		array = hugepage.Make[T](length + room)
 	}
 	return array[:length]
 }

@@ -117,11 +117,18 @@ type occupancy struct {
 
 func occupancyOf(l *Layout) occupancy {
 	o := occupancy{l.Grid, make([]uint64, l.Grid.Cells()/64+1)}
+	// Most rows are in the same word as the row before, which is then kept in a register.
+	at, word := int32(0), uint64(0)
 	for _, cell := range l.Cells {
-		if cell != Off {
-			o.bits[cell>>6] |= 1 << (cell & 63)
+		if cell == Off {
+			continue
 		}
+		if cell>>6 != at {
+			o.bits[at], at, word = o.bits[at]|word, cell>>6, 0
+		}
+		word |= 1 << (cell & 63)
 	}
+	o.bits[at] |= word
 	return o
 }
 
