@@ -29,7 +29,8 @@ func Scenery(d *deposit.Deposit) *pb.Scenery {
 // DescribeFinalPit adds to a measurement the reserves of its final pit, which may be nil, and what its pictures need.
 func DescribeFinalPit(ctx context.Context, measured *pb.PitSurvey, d *deposit.Deposit, pit blockmodel.Pit, threads int) (err error) {
 	s := Scenery(d)
-	if measured.Scenery = s; s == nil || pit == nil || len(d.Products) == 0 {
+	measured.Scenery = s
+	if s == nil || pit == nil || len(d.Products) == 0 {
 		return nil
 	}
 	s.GradeTonnage = make([]*pb.GradeTonnage, len(d.Products))

@@ -121,6 +121,7 @@ func TestParquetAndWorkbooksComeBackAsWritten(t *testing.T) {
 func FuzzScan(f *testing.F) {
 	for _, seed := range []string{
 		clean, "a;b\n1,5;\"x\ny\"\n\n", "t\n2\na\nb\n1 2\n3  4 \n", "# c\n1\t2\r\n-\t3\r\n", "a,b\nm,m\n1,2,\n", "\xa0",
+		"a,b\r\n1,x\r\n\r\n2,\r\n,3\r\n4\r\n",
 	} {
 		f.Add(seed)
 	}
@@ -143,6 +144,20 @@ func FuzzScan(f *testing.F) {
 		}
 		if seen[0] != seen[1] {
 			t.Fatalf("the fast path gives %s, and the general one %s", seen[0], seen[1])
+		}
+		// Rows that are wanted only whole take a path of their own.
+		var rows [2]string
+		for i, want := range []Want{{CSV: true}, {CSV: true, Texts: []int{0}}} {
+			err := source.Scan(t.Context(), 1, want, func(b *Batch) error {
+				for row := range b.Rows {
+					rows[i] += fmt.Sprintf("%d %q ", b.Line(row), b.CSV(row))
+				}
+				return nil
+			})
+			rows[i] += fmt.Sprint(err)
+		}
+		if rows[0] != rows[1] {
+			t.Fatalf("whole lines give %s, and cells give %s", rows[0], rows[1])
 		}
 	})
 }
