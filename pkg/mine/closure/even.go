@@ -6,9 +6,6 @@ import (
 	"pitcrew/internal/sys/hugepage"
 )
 
-// mostEvenPlaces bounds a grid, with its margin, whose bytes are spread. Beyond it they would not stay in any cache.
-const mostEvenPlaces = 1 << 25
-
 // evenPlace numbers every cell of the grid and its margin, down each column in turn. An arc is then a jump: a fixed
 // difference between numbers, which takes a third of the instructions to follow that a step between spots does.
 func (l *layout) evenPlace(s spot) int32 { return l.jump(s) + l.evenStride }
@@ -17,8 +14,13 @@ func (l *layout) jump(step spot) int32 { return step.column*l.evenStride + step.
 
 func (l *layout) evenPlaces() int { return (l.padded + 2) * int(l.evenStride) }
 
-// hasJumps reports whether the layout's forests may use even places. With explicit arcs they have no other kind.
-func (l *layout) hasJumps() bool { return l.precedence.Arcs != nil || l.evenPlaces() <= mostEvenPlaces }
+// hasJumps reports whether the layout's forests may use even places. With explicit arcs they have no other kind. Each
+// thread needs a byte for every even place. In a large grid that is worth it only if cells have many arcs, and in a
+// very large one the bytes would stay in no cache.
+func (l *layout) hasJumps() bool {
+	const manyArcs, mostPlaces, mostPlacesForManyArcs = 64, 1 << 23, 1 << 25
+	return l.precedence.Arcs != nil || l.evenPlaces() <= mostPlaces || len(l.offsets) >= manyArcs && l.evenPlaces() <= mostPlacesForManyArcs
+}
 
 // scansBeforeSpreading is about how many scans would pay for spreading a forest's bytes. Nothing tells beforehand how
 // long a solve will be, so it spreads them only once it has made that many.
