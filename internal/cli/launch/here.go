@@ -59,10 +59,10 @@ func (l Launcher) runHere(ctx context.Context, cluster *localCluster, spec *pb.J
 	return l.await(ctx, cluster.Client, status)
 }
 
-// readAhead reads a small job's files into the cache while its cluster starts, which takes about as long. The job's
+// readAhead reads a small job's files into the cache while its cluster starts, which leaves a core idle. The job's
 // own task reports any fault in them. The function that it returns stops the reading.
 func (l Launcher) readAhead(ctx context.Context, spec *pb.Job, env job.Env) (stop func()) {
-	const smallBytes = 8 << 20
+	const smallBytes = 32 << 20
 	var size int64
 	for _, name := range wire.FileNames(spec) {
 		info, _ := env.Files.Stat(name)

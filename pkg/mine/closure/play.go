@@ -31,28 +31,47 @@ func (l *layout) newForest(r ring, values valuer, a *arcs, reach reached) *fores
 	f.places, count = l.newPlaces(r, f.places)
 	f.labelBytes = resized(l, f.labelBytes, count)
 	if reach == mostCells {
-		f.nodeAt, f.nodes, f.scanned = nil, resized(l, f.nodes, count), resized(l, f.scanned, count)
-		clear(f.scanned)
+		f.addEveryCell()
 	} else {
-		// Flow never reaches most of a thick ring, and those pages of nodeAt are then never touched.
-		f.nodeAt, f.nodes, f.scanned = make([]int32, count), append(f.nodes[:0], node{}), append(f.scanned[:0], 0)
+		f.addStrongCells()
 	}
-	for s, value := range f.cells(r) {
-		place := f.places.of(s)
+	f.begin()
+	return f
+}
+
+func (f *forest) addEveryCell() {
+	l, count := f.layout, len(f.labelBytes)
+	f.nodeAt, f.nodes, f.scanned = nil, resized(l, f.nodes, count), resized(l, f.scanned, count)
+	clear(f.scanned)
+	for s, value := range f.cells(f.inPlay) {
 		var label int32
 		if value > f.threshold {
 			label = 1
 		}
-		f.labelBytes[place] = labelByte(label)
-		if reach == mostCells {
-			f.nodes[place] = node{flow: value, label: label, site: l.siteOf(s)}
-		} else if label == 1 {
+		place := f.places.of(s)
+		f.labelBytes[place], f.nodes[place] = labelByte(label), node{flow: value, label: label, site: l.siteOf(s)}
+	}
+}
+
+func (f *forest) addStrongCells() {
+	// Room for the first nodes saves the copies of many doublings.
+	const placesPerNode, mostAtFirst = 10, 1 << 18
+	l, count, threshold := f.layout, len(f.labelBytes), f.threshold
+	room := min(count/placesPerNode, mostAtFirst)
+	// Flow never reaches most of a thick ring, and those pages of nodeAt are then never touched.
+	f.nodeAt = make([]int32, count)
+	f.nodes, f.scanned = append(resized(l, f.nodes, room)[:0], node{}), append(resized(l, f.scanned, room)[:0], 0)
+	f.labelBytes[0] = labelByte(0)
+	for filled := 1; filled < count; filled *= 2 {
+		copy(f.labelBytes[filled:], f.labelBytes[:filled])
+	}
+	for s, value := range f.cells(f.inPlay) {
+		if value > threshold {
+			place := f.places.of(s)
 			v := f.add(s, place, value)
-			f.nodes[v].label = label
+			f.labelBytes[place], f.nodes[v].label = labelByte(1), 1
 		}
 	}
-	f.begin()
-	return f
 }
 
 // aim sets the way that the flow runs, and the values that it comes from.
