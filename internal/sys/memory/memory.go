@@ -8,8 +8,9 @@ import (
 	"sync"
 )
 
-// buffers is what any task takes, whatever its data: parts on their way, and the least garbage between two collections.
-const buffers = 24 << 20
+// buffers is what any task takes, whatever its data: parts on their way, the least garbage between two collections, and
+// huge pages that are only partly used.
+const buffers = 28 << 20
 
 type needKey struct{}
 

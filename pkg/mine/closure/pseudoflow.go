@@ -94,7 +94,8 @@ func (l *layout) solveUnguided(ctx context.Context, r ring, values valuer, a *ar
 func (l *layout) solveFrom(ctx context.Context, r ring, g guess, c cuts, threads int) (blockmodel.Pit, error) {
 	down, up := l.sides(r, c, g.values, g.values)
 	down.add(g)
-	layers := inTurn(up.layers, down.layers)
+	// The first downward layer is usually the first to end. The next one can then start whole, and holds no memory in waiting.
+	layers := inTurn(down.layers, up.layers)
 	last := up.add(g)
 	layers = append(layers, last)
 	release, err := l.reserveLayers(ctx, layers, max(threads, 1), threads)
