@@ -57,10 +57,10 @@ func (f *forest) addStrongCells() {
 	// Room for the first nodes saves the copies of many doublings.
 	const placesPerNode, mostAtFirst = 10, 1 << 18
 	l, count, threshold := f.layout, len(f.labelBytes), f.threshold
-	room := min(count/placesPerNode, mostAtFirst)
+	room := min(count/placesPerNode+1, mostAtFirst)
 	// Flow never reaches most of a thick ring, and those pages of nodeAt are then never touched.
 	f.nodeAt = make([]int32, count)
-	f.nodes, f.scanned = append(resized(l, f.nodes, room)[:0], node{}), append(resized(l, f.scanned, room)[:0], 0)
+	f.nodes, f.scanned = resized(l, f.nodes, room)[:1], resized(l, f.scanned, room)[:1]
 	f.labelBytes[0] = labelByte(0)
 	for filled := 1; filled < count; filled *= 2 {
 		copy(f.labelBytes[filled:], f.labelBytes[:filled])
