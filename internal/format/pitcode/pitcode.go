@@ -50,11 +50,7 @@ func Unpack(packed []byte) (blockmodel.Pit, error) {
 	pit := make(blockmodel.Pit, 0, len(changes))
 	var depth int64
 	for len(changes) > 0 {
-		// Nearly every change takes one byte, with its sign in the lowest bit.
-		change, n := int64(changes[0]>>1)^-int64(changes[0]&1), 1
-		if changes[0] >= 0x80 {
-			change, n = binary.Varint(changes)
-		}
+		change, n := binary.Varint(changes)
 		if depth += change; n <= 0 || depth < 0 || depth > math.MaxUint16 {
 			return nil, errors.New("unpack a pit: a depth is out of range")
 		}

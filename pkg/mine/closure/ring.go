@@ -115,3 +115,27 @@ func (l *layout) total(r ring, values valuer) (sum int64) {
 	}
 	return sum
 }
+
+// change is a cell with its values at two steps.
+type change struct {
+	spot
+	cell          int
+	before, after int64
+}
+
+// changes yields every cell of a ring, with its values at two steps.
+func (l *layout) changes(r ring, before, after valuer) iter.Seq[change] {
+	return func(yield func(change) bool) {
+		old, now := make([]int64, maxRun), make([]int64, maxRun)
+		for run := range l.runs(r, 0, l.rows()) {
+			before(old[:run.length], run.cell)
+			after(now[:run.length], run.cell)
+			first := l.firstSpot(run)
+			for i := range run.length {
+				if !yield(change{first.plus(spot{column: int32(i)}), run.cell + i, old[i], now[i]}) {
+					return
+				}
+			}
+		}
+	}
+}

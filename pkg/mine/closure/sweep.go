@@ -33,14 +33,9 @@ func (f *forest) sweep(ctx context.Context, steps []valuer, found func(i int, pi
 }
 
 func (l *layout) risers(r ring, first, last valuer) (risers []riser) {
-	low, high := make([]int64, maxRun), make([]int64, maxRun)
-	for run := range l.runs(r, 0, l.rows()) {
-		first(low[:run.length], run.cell)
-		last(high[:run.length], run.cell)
-		for i, value := range low[:run.length] {
-			if high[i] > value {
-				risers = append(risers, riser{l.siteOf(l.firstSpot(run).plus(spot{column: int32(i)})), int32(run.cell + i), value})
-			}
+	for c := range l.changes(r, first, last) {
+		if c.after > c.before {
+			risers = append(risers, riser{l.siteOf(c.spot), int32(c.cell), c.before})
 		}
 	}
 	return risers

@@ -28,21 +28,13 @@ func (f *forest) turnUp(values valuer) {
 
 // lower moves a downward forest's flows to lower values, and gives a node to all its ore. It spoils the labels and queues.
 func (f *forest) lower(values valuer) {
-	l := f.layout
-	before, after := make([]int64, maxRun), make([]int64, maxRun)
 	clear(f.levels)
-	for run := range l.runs(f.inPlay, 0, l.rows()) {
-		f.values(before[:run.length], run.cell)
-		values(after[:run.length], run.cell)
-		first := l.firstSpot(run)
-		for i, value := range after[:run.length] {
-			s := first.plus(spot{column: int32(i)})
-			place := f.places.of(s)
-			if v := f.nodeOf(place); v != 0 {
-				f.push(v, before[i]-value)
-			} else if value > 0 {
-				f.add(s, place, -value)
-			}
+	for c := range f.layout.changes(f.inPlay, f.values, values) {
+		place := f.places.of(c.spot)
+		if v := f.nodeOf(place); v != 0 {
+			f.push(v, c.before-c.after)
+		} else if c.after > 0 {
+			f.add(c.spot, place, -c.after)
 		}
 	}
 }
